@@ -22,23 +22,14 @@ func (c *Checker) boundAll(f *query.Formula, precision solve.Precision) (bounds,
 		}
 		return c.bound(p, precision, f.Threshold)
 	}
+	if f.Kind == query.Variance {
+		return c.boundVariance(f, precision)
+	}
 	terms, err := c.rates(f)
 	if err != nil {
 		return bounds{}, err
 	}
-	if f.Kind != query.Variance || len(terms) == 0 {
-		return c.boundMean(f, terms, precision, f.Threshold)
-	}
-	mean, err := c.boundMean(f, terms, precision, nil)
-	if err != nil {
-		return bounds{}, err
-	}
-	square, err := c.boundMean(f, []term{squaredDistance(terms[0], 0)}, precision, nil)
-	return difference(square, bounds{func(state int) (float64, float64) {
-		low, high := mean.at(state)
-		least, most := max(0, low, -high), max(high, -low)
-		return least * least, most * most
-	}, mean.free}), err
+	return c.boundMean(f, terms, precision, f.Threshold)
 }
 
 func (c *Checker) boundMean(f *query.Formula, terms []term, precision solve.Precision, threshold *query.Threshold) (bounds, error) {

@@ -87,29 +87,6 @@ func (c *Checker) signed(f *query.Formula, terms []term, solveFor func(*problem)
 	return estimates, err
 }
 
-// variance is the mean squared distance from an estimate of the mean, which
-// subtracts nothing, and exceeds the variance by the square of that estimate's error.
-func (c *Checker) variance(f *query.Formula, precision solve.Precision) (solve.Estimate, error) {
-	terms, err := c.rates(f)
-	if err != nil || len(terms) == 0 {
-		return solve.Estimate{Proven: true}, err
-	}
-	mean, err := c.mean(f, terms, precision)
-	if err != nil {
-		return mean, err
-	}
-	centre := mean.Value
-	if whole := math.Round(centre); math.Abs(whole-centre) <= summation*math.Abs(centre) {
-		// A constant reward then has no variance at all.
-		centre = whole
-	}
-	variance, err := c.mean(f, []term{squaredDistance(terms[0], centre)}, precision)
-	offset := mean.Error + math.Abs(centre-mean.Value)
-	variance.Error += min(variance.Value, offset*offset)
-	variance.Proven = variance.Proven && mean.Proven
-	return variance, err
-}
-
 // solveInitially returns the mean of a problem's values under the initial distribution.
 func (c *Checker) solveInitially(p *problem, precision solve.Precision) (solve.Estimate, error) {
 	for _, e := range c.chain.Initial() {

@@ -133,17 +133,3 @@ func extremes(values []float64) (low, high float64) {
 	}
 	return low, high
 }
-
-// squaredDistance is the square of how far a field is from centre.
-func squaredDistance(t term, centre float64) term {
-	return term{1, func(visit func(first int, values []float64)) error {
-		var squares []float64
-		return t.field(func(first int, values []float64) {
-			squares = squares[:0]
-			for _, value := range values {
-				squares = append(squares, (value-centre)*(value-centre))
-			}
-			visit(first, squares)
-		})
-	}}
-}

@@ -67,7 +67,7 @@ type Path struct {
 
 // Reward is what a path earns.
 type Reward struct {
-	// Rate is earned per unit of time; it may be nil.
+	// Rate is earned per unit of time; it may be nil, except in a Variance.
 	Rate     *model.Func
 	Impulses []Impulse
 }

@@ -32,7 +32,30 @@ func (p *parser) rewarded() *Formula {
 	case f.Horizon.Kind == Instant && impulses:
 		p.Failf(column, "fire() earns nothing at a single instant, so it cannot be used with I=t; use C<=t or S")
 	}
+	if f.Kind == Variance && p.Err() == nil {
+		f.Reward.Rate = model.Compile(withoutOffset(f.Reward.Rate.Expr))
+	}
 	return f
+}
+
+// withoutOffset drops the constant terms of a bound expression. They change no variance, but would round the other terms.
+func withoutOffset(e *expr.Expr) *expr.Expr {
+	varies := func(arg *expr.Expr) bool { return !model.IsLiteral(arg) }
+	if !varies(e) && isFinite(e.Value) {
+		return expr.Int(0)
+	}
+	args := slices.Clone(e.Args)
+	switch first := slices.IndexFunc(args, varies); {
+	case e.Op == expr.Add || e.Op == expr.Sub || e.Op == expr.Neg:
+		for i, arg := range args {
+			args[i] = withoutOffset(arg)
+		}
+	case (e.Op == expr.Mul || e.Op == expr.Div && first == 0) && !slices.ContainsFunc(args[first+1:], varies):
+		args[first] = withoutOffset(args[first])
+	default:
+		return e
+	}
+	return model.Fold(e.Op, args...)
 }
 
 func (p *parser) horizon() Horizon {

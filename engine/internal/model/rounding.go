@@ -1,0 +1,35 @@
+package model
+
+import (
+	"math"
+
+	"github.com/kronet-pn/kronet/engine/petri/expr"
+)
+
+// roundoff is the largest relative error of one operation.
+const roundoff = 0x1p-53
+
+// RoundingError estimates the absolute error of evaluating a bound expression in a marking.
+// It follows cancellation through sums and products. Whole numbers below 2^53 have none.
+func RoundingError(e *expr.Expr, m Marking) float64 {
+	size := math.Abs(compile(e)(m))
+	if !finite(size) || size < exactBelow && IsWhole(e) {
+		return 0
+	}
+	fault := 0.0
+	switch e.Op {
+	case expr.Neg, expr.Add, expr.Sub:
+		for _, term := range e.Args {
+			fault += RoundingError(term, m) + float64(len(e.Args)-1)*roundoff*math.Abs(compile(term)(m))
+		}
+	case expr.Mul, expr.Div:
+		for _, factor := range e.Args {
+			if value := math.Abs(compile(factor)(m)); value > 0 {
+				fault += size * (RoundingError(factor, m)/value + roundoff)
+			}
+		}
+	default:
+		fault = roundoff * size
+	}
+	return fault
+}
