@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -29,7 +30,7 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata",
 		RequireExplicitExec: true,
-		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "cptree": cptree},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("MODELS", filepath.Join(root, "testdata"))
 			env.Setenv("QUEUE", filepath.Join(root, "host", "testdata", "queue.pnml"))
@@ -47,4 +48,9 @@ func exits(script *testscript.TestScript, _ bool, args []string) {
 	if output := script.ReadFile("stdout"); output != "" {
 		script.Fatalf("a command that failed printed %q", output)
 	}
+}
+
+// cptree is the script command "cptree FROM TO": it copies all that is under a directory.
+func cptree(script *testscript.TestScript, _ bool, args []string) {
+	script.Check(os.CopyFS(script.MkAbs(args[1]), os.DirFS(script.MkAbs(args[0]))))
 }
