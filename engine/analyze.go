@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/observe"
 	"github.com/kronet-pn/kronet/engine/petri"
 )
 
@@ -62,6 +63,11 @@ func (s *study) run(ctx context.Context, group []point, options Options, emit fu
 			return err
 		}
 	}
+	missed, err := observe.MissedFirings(j, sheets[0].net, allFormulas(sheets), options.ObserveVanishing)
+	if err != nil {
+		return err
+	}
+	sheets[0].warn(missed)
 	if options.Engine == Tensor {
 		return s.locate(s.approximate(ctx, group, sheets, options, emit), group...)
 	}

@@ -38,7 +38,7 @@ func Warnings(j *job.Job, net *model.Net, formulas []*query.Formula, explore Exp
 	if suspects = neverTangible(j, net, suspects, explore); len(suspects) == 0 {
 		return nil, j.Err()
 	}
-	complete := search(j, net, suspects)
+	complete := search(j, net, len(suspects), func(m model.Marking, _ []int) (follow, done bool) { return true, note(suspects, m) })
 	var warnings []string
 	told := map[string]bool{}
 	for _, found := range []bool{true, false} {
@@ -95,8 +95,9 @@ func neverTangible(j *job.Job, net *model.Net, suspects []suspect, explore Explo
 	})
 }
 
-// search marks the suspects that hold in some marking, and reports whether that settles them all.
-func search(j *job.Job, net *model.Net, suspects []suspect) bool {
+// search visits markings breadth first, each with the transitions that can fire in it, which are fired if visit
+// says to follow them. A visit costs so much work. It reports whether visit was done, or the markings ran out, within the budget.
+func search(j *job.Job, net *model.Net, cost int, visit func(m model.Marking, moves []int) (follow, done bool)) bool {
 	ledger := store.NewLedger(j, "the search for vanishing markings")
 	defer ledger.Release()
 	seen := store.NewMarkings(ledger, len(net.Places))
@@ -106,13 +107,15 @@ func search(j *job.Job, net *model.Net, suspects []suspect) bool {
 		if work > searchWork || j.Err() != nil {
 			return false
 		}
-		if seen.Get(next, from); note(suspects, from) {
-			return true
-		}
+		seen.Get(next, from)
 		var moves []int
 		moves, err = firable(net, from)
-		work += len(net.Transitions) + len(suspects) + len(moves)*(len(from)+16)
-		for i := 0; i < len(moves) && err == nil; i++ {
+		follow, done := visit(from, moves)
+		if done {
+			return true
+		}
+		work += len(net.Transitions) + cost + len(moves)*(len(from)+16)
+		for i := 0; follow && i < len(moves) && err == nil; i++ {
 			copy(to, from)
 			if err = net.Fire(moves[i], from, to); err == nil {
 				_, _, err = seen.Add(to)
