@@ -56,15 +56,22 @@ func (c *conversion) convert(command *cobra.Command, path string) (err error) {
 	if c.input, err = files.ReadModel(path, host.MaxModelBytes); err != nil {
 		return err
 	}
-	return c.ask(command, c.model(c.input), func(ctx context.Context, client *host.Client, model host.Model, options host.Options) (render.Report, error) {
+	var stored render.Conversion
+	err = c.ask(command, c.model(c.input), func(ctx context.Context, client *host.Client, model host.Model, options host.Options) (render.Report, error) {
 		if err := c.chooseFormat(ctx, client); err != nil {
 			return nil, err
 		}
 		if c.output == standardOutput {
 			return c.print(ctx, client, model, options, command.OutOrStdout())
 		}
-		return c.store(ctx, client, model, options)
+		report, err := c.store(ctx, client, model, options)
+		stored = report
+		return report, err
 	})
+	if load := stored.ImportCommand(); err == nil && load != "" {
+		render.Notice(command.ErrOrStderr(), "PRISM must be told that this is a CTMC; load it with: "+load)
+	}
+	return err
 }
 
 func (c *conversion) print(ctx context.Context, client *host.Client, model host.Model, options host.Options, out io.Writer) (render.Report, error) {
@@ -81,7 +88,7 @@ func (c *conversion) print(ctx context.Context, client *host.Client, model host.
 	return render.Conversion{Conversion: converted}, err
 }
 
-func (c *conversion) store(ctx context.Context, client *host.Client, model host.Model, options host.Options) (render.Report, error) {
+func (c *conversion) store(ctx context.Context, client *host.Client, model host.Model, options host.Options) (render.Conversion, error) {
 	outputs := files.NewOutputs(c.input.Path)
 	defer outputs.Discard()
 	var paths []string
@@ -98,7 +105,7 @@ func (c *conversion) store(ctx context.Context, client *host.Client, model host.
 		err = outputs.Spare(c.input.CompanionPath)
 	}
 	if err != nil {
-		return nil, err
+		return render.Conversion{}, err
 	}
 	return render.Conversion{Conversion: converted, Format: c.target.Format, Paths: paths}, outputs.Publish()
 }

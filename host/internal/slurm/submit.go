@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/host/internal/shell"
 )
 
 // Resources is what one task asks for. A zero leaves the choice to the cluster.
@@ -83,17 +84,7 @@ func (j *Job) script(shards []int) string {
 		pick = `shift "$SLURM_ARRAY_TASK_ID"` + "\n"
 	}
 	return fmt.Sprintf("#!/bin/sh\nset -- %s\n%sexec %s --shard=\"$1/%d\" -- %s\n",
-		strings.Join(numbers, " "), pick, quote(j.Command), j.Shards, quote(j.Operands))
-}
-
-// quote makes each text one word of the shell. It parts CR from LF, as sbatch refuses a script with that pair.
-func quote(texts []string) string {
-	escape := strings.NewReplacer("'", `'\''`, "\r", "\r''")
-	var words []string
-	for _, text := range texts {
-		words = append(words, "'"+escape.Replace(text)+"'")
-	}
-	return strings.Join(words, " ")
+		strings.Join(numbers, " "), pick, shell.Quote(j.Command...), j.Shards, shell.Quote(j.Operands...))
 }
 
 // logPattern names a task's log in dir, in the pattern language of sbatch --output.
