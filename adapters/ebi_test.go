@@ -15,6 +15,7 @@ func ebiCases() []dialectCase {
 	return []dialectCase{
 		{file: ebiNet("2|label pay bill|2/5|2|0|0|1|1|silent|0,5|1|1|0"), want: "ebi p0=2 p1=0 | pay bill!1*0.4 p0-2 p1+ | t1!1*0.5 p1-."},
 		{file: ebiNet("1|silent|1" + zeros + "/4" + zeros + "|0|0"), want: "t0!1*0.25."},
+		{file: ebiNet("1|silent|1/4" + zeros + "|0|0"), want: "so calculations use 0."},
 		{file: ebiNet("1|silent|-1/2|0|0"), want: "t0!1*-0.5."},
 		{file: ebiNet("1|silent|1/0|0|0"), want: "t0: expected a weight"},
 		{file: ebiNet("1|silent|1,250|0|0"), want: "expected a weight"},

@@ -67,7 +67,7 @@ func Read(data []byte, opts ReadOptions) (*Model, error) {
 	if model.Net, warnings, err = chosen.Read(); err != nil {
 		return nil, err
 	}
-	model.Warnings = append(model.Warnings, warnings...)
+	model.Warnings = slices.Concat(model.Warnings, warnings, roundedLiterals(model.Net, warnings))
 	return model, nil
 }
 

@@ -35,6 +35,9 @@ func (s *study) poseWith(constants map[string]string, time string) (*sheet, erro
 		if sh.when.To, err = instant(time, scope); err != nil {
 			return nil, err
 		}
+		for _, w := range expr.Warnings(time) {
+			sh.warn([]string{"the time: " + w.Message})
+		}
 	}
 	for _, text := range s.Queries {
 		sh.results = append(sh.results, Result{Query: text})
@@ -49,9 +52,15 @@ func (s *study) poseWith(constants map[string]string, time string) (*sheet, erro
 		return sh, nil
 	}
 	sh.formulas = make([]*query.Formula, len(sh.results))
+	told := map[string]bool{}
 	for i, r := range sh.results {
 		if sh.formulas[i], err = query.Parse(r.Query, scope); err != nil {
 			return nil, err
+		}
+		for _, w := range sh.formulas[i].Warnings {
+			if !told[w.Message] {
+				told[w.Message], sh.warnings = true, append(sh.warnings, w)
+			}
 		}
 	}
 	return sh, sh.askLevels(s.net)

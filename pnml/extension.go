@@ -95,13 +95,27 @@ func (r *labelReader) parse(e *etree.Element, what, text string) *expr.Expr {
 		return known
 	}
 	parsed, err := expr.Parse(source.DecimalPoint(text))
-	if err == nil && parsed.Op == expr.Number && len(r.numbers) < sharedNumbers {
+	if err == nil && parsed.Op == expr.Number && parsed.Value < 1<<53 && len(r.numbers) < sharedNumbers {
 		r.numbers[text] = parsed
 	}
 	if fault, ok := errors.AsType[*diag.Error](err); ok {
 		r.FailIn(e, what, fault)
 	}
+	// A count that is a lone number is taken with all its digits.
+	if err == nil && (parsed.Op != expr.Number || !slices.Contains([]string{"tokens", "capacity", "multiplicity", "servers"}, what)) {
+		r.warnOfText(e, what, text)
+	}
 	return parsed
+}
+
+// warnOfText gives each doubt about an expression once, where it first arises.
+func (r *labelReader) warnOfText(e *etree.Element, what, text string) {
+	for _, w := range expr.Warnings(source.DecimalPoint(text)) {
+		if !r.doubted[w.Message] {
+			r.doubted[w.Message] = true
+			r.Warnf(e, "%s: %s", what, w.Message)
+		}
+	}
 }
 
 func (r *labelReader) textExpr(e *etree.Element) *expr.Expr {

@@ -22,12 +22,14 @@ type labelReader struct {
 	choices []int
 	// numbers has the first few numbers read, by their text: a large net repeats them.
 	numbers map[string]*expr.Expr
+	// doubted has the warnings about expressions that were given.
+	doubted map[string]bool
 	// deferred has the labels that the caller reads, by the tag of their owner.
 	deferred map[string][]string
 }
 
 func newLabelReader(s *Skeleton) *labelReader {
-	return &labelReader{Skeleton: s, tools: map[string]toolVerdict{}, numbers: map[string]*expr.Expr{}}
+	return &labelReader{Skeleton: s, tools: map[string]toolVerdict{}, numbers: map[string]*expr.Expr{}, doubted: map[string]bool{}}
 }
 
 // sharedNumbers is how many different numbers a labelReader remembers.

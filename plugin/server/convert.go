@@ -2,7 +2,9 @@ package server
 
 import (
 	"bytes"
+	"fmt"
 	"io"
+	"maps"
 	"slices"
 
 	"github.com/dustin/go-humanize"
@@ -10,6 +12,7 @@ import (
 	"github.com/kronet-pn/kronet/adapters"
 	"github.com/kronet-pn/kronet/engine"
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/petri/expr"
 	"github.com/kronet-pn/kronet/engine/plain"
 	pb "github.com/kronet-pn/kronet/plugin/kronetv1"
 )
@@ -55,6 +58,12 @@ func (c *conversion) bind(lump bool) (err error) {
 		c.model.Net, warnings, err = engine.Lump(c.ctx, c.model.Net, c.options)
 	} else {
 		c.model.Net, err = plain.WithConstants(c.model.Net, c.options.Constants)
+		for _, name := range slices.Sorted(maps.Keys(c.options.Constants)) {
+			for _, w := range expr.Warnings(c.options.Constants[name]) {
+				w.Message = fmt.Sprintf("the value given for constant %q: %s", name, w.Message)
+				warnings = append(warnings, w)
+			}
+		}
 	}
 	c.options.Constants = nil
 	c.warn(warnings)

@@ -46,10 +46,11 @@ type builder struct {
 	massAction        func() []*expr.Expr
 	nesting, expanded int
 	fault             *diag.Error
+	doubted           map[string]bool
 }
 
 func newBuilder(d Description) *builder {
-	b := &builder{Description: d, net: &petri.Net{Name: d.Name}, symbols: map[string]*symbol{}}
+	b := &builder{Description: d, net: &petri.Net{Name: d.Name}, symbols: map[string]*symbol{}, doubted: map[string]bool{}}
 	b.dialect = b.newDialect()
 	for _, p := range d.Places {
 		b.net.Places = append(b.net.Places, petri.Place{Node: p.Node})
@@ -98,10 +99,18 @@ func (b *builder) parse(text, what string, line int) *expr.Expr {
 	return expr.Int(1)
 }
 
+// doubt gives a warning once, however often its text is read.
+func (b *builder) doubt(message string) {
+	if !b.doubted[message] {
+		b.doubted[message] = true
+		b.Warnf(0, "%s", message)
+	}
+}
+
 func (b *builder) newDialect() *infix.Dialect {
 	d := infix.Arithmetic()
 	d.Name, d.Atom = b.name, b.callWithoutArguments
-	d.Binary["^"] = infix.Operator{Precedence: power, Build: infix.Op(expr.Pow), Right: true}
+	d.Binary["^"] = infix.Operator{Precedence: power, Build: infix.Op(expr.Pow), Right: true, Unsure: b.doubt}
 	for _, op := range []expr.Op{expr.Ceil, expr.Floor, expr.Abs, expr.Sqrt, expr.Exp, expr.Log} {
 		d.Functions[op.String()] = infix.Function{Least: 1, Most: 1, Build: infix.Op(op)}
 	}

@@ -41,9 +41,10 @@ type reader struct {
 	rest []byte
 	line int
 	// node is the id of what is being read, if that is a node.
-	node string
-	net  petri.Net
-	err  error
+	node     string
+	net      petri.Net
+	warnings []diag.Warning
+	err      error
 }
 
 func (r *reader) read() (*petri.Net, []diag.Warning, error) {
@@ -64,7 +65,7 @@ func (r *reader) read() (*petri.Net, []diag.Warning, error) {
 	if r.err != nil {
 		return nil, nil, r.err
 	}
-	return &r.net, nil, nil
+	return &r.net, r.warnings, nil
 }
 
 // next returns the next line that is neither blank nor a comment, or "" at the end.
@@ -135,6 +136,9 @@ func (r *reader) weight() *expr.Expr {
 	weight := quotient(source.DecimalPoint(strings.TrimSpace(above)), strings.TrimSpace(below))
 	if math.IsNaN(weight) || math.IsInf(weight, 0) {
 		r.expected("a weight such as 0.4 or 2/5", text)
+	}
+	if format.Underflow(above, weight) != "" {
+		r.warnings = append(r.warnings, diag.Warning{Message: format.Underflow(text, weight), Location: diag.Location{Node: r.node, Line: r.line}})
 	}
 	return expr.Num(weight)
 }

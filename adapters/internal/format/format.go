@@ -2,6 +2,9 @@
 package format
 
 import (
+	"fmt"
+	"strings"
+
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/pnml/source"
@@ -43,4 +46,12 @@ func RaisePriorities(net *petri.Net) {
 			t.Priority += 1 - lowest
 		}
 	}
+}
+
+// Underflow is the warning for a decimal number that is not 0 but was read as 0. For any other it is empty.
+func Underflow(text string, value float64) string {
+	if digits, _, _ := strings.Cut(strings.ToLower(text), "e"); value != 0 || !strings.ContainsAny(digits, "123456789") {
+		return ""
+	}
+	return fmt.Sprintf("64-bit floating point cannot hold the number %.40s, so calculations use 0", text)
 }

@@ -37,6 +37,9 @@ func Magnitude(s *pnml.Skeleton, e *etree.Element, what, text string) float64 {
 		s.Failf(e, diag.BadModel, "its %s must be a number from 0 up, not %.80q", what, text)
 		return 1
 	}
+	if warning := Underflow(text, value); warning != "" {
+		s.Warnf(e, "its %s: %s", what, warning)
+	}
 	return math.Abs(value) // -0 is 0
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/kronet-pn/kronet/adapters/internal/format"
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/petri"
 )
@@ -67,6 +68,9 @@ func (l *record) number(what string) float64 {
 	if !ok {
 		l.failf("its %s must be a number, not %.80q", what, word)
 		return 0
+	}
+	if warning := format.Underflow(word, x); warning != "" {
+		l.report.warnf(l.at, "its %s: %s", what, warning)
 	}
 	return x
 }

@@ -18,6 +18,9 @@ type Operator struct {
 	Right bool
 	// Chain hands Build a whole run such as a+b+c, so that a long run does not nest.
 	Chain bool
+	// Unsure, if set, receives a warning wherever the grouping of a binary operator matters: in a run
+	// of it, and after a prefix operator. It is for a power whose grouping the tool does not state.
+	Unsure func(message string)
 }
 
 // Function takes from Least to Most arguments; a Most of 0 sets no limit.

@@ -2,6 +2,7 @@ package infix
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
@@ -41,6 +42,8 @@ func (d *Dialect) Parse(text string) (*expr.Expr, *diag.Error) {
 type term struct {
 	*expr.Expr
 	depth int
+	// unsure is the symbol of its outermost operator, if that is Unsure and no brackets enclose it.
+	unsure string
 }
 
 type parser struct {
@@ -104,7 +107,7 @@ func (p *parser) apply(build Build, operands ...term) term {
 	if depth >= maxDepth {
 		return p.tooDeep()
 	}
-	return term{build(args...), depth + 1}
+	return term{Expr: build(args...), depth: depth + 1}
 }
 
 // expression reads operands joined by operators of at least this precedence.
@@ -114,6 +117,7 @@ func (p *parser) expression(least int) term {
 	}
 	p.nesting++
 	defer func() { p.nesting-- }()
+	start := p.rest
 	left := p.operand()
 	for {
 		symbol := p.peek(p.Binary)
@@ -130,7 +134,25 @@ func (p *parser) expression(least int) term {
 			p.skip(len(symbol))
 			operands = append(operands, p.expression(inner))
 		}
+		last := operands[len(operands)-1]
+		run := op.Unsure != nil && (left.unsure == symbol || last.unsure == symbol)
 		left = p.apply(op.Build, operands...)
+		if op.Unsure != nil {
+			left.unsure = symbol
+		}
+		if run && op.Right {
+			p.doubt(symbol, start, "a%[1]sb%[1]sc is read as a%[1]s(b%[1]sc)")
+		} else if run && p.peek(p.Binary) != symbol {
+			p.doubt(symbol, start, "a%[1]sb%[1]sc is read as (a%[1]sb)%[1]sc")
+		}
+	}
+}
+
+// doubt warns that the text from start up to here rests on an assumed grouping, which reading states for symbol.
+func (p *parser) doubt(symbol, start, reading string) {
+	if p.fault == nil {
+		text := strings.TrimSpace(start[:len(start)-len(p.rest)])
+		p.Binary[symbol].Unsure(fmt.Sprintf("%.80s needs brackets: %s, and its tool may differ", text, fmt.Sprintf(reading, symbol)))
 	}
 }
 
@@ -149,12 +171,18 @@ func (p *parser) operand() term {
 		return p.number(digits)
 	}
 	if symbol := p.peek(p.Prefix); symbol != "" {
+		start := p.rest
 		p.skip(len(symbol))
-		return p.apply(p.Prefix[symbol].Build, p.expression(p.Prefix[symbol].Precedence))
+		inner := p.expression(p.Prefix[symbol].Precedence)
+		if symbol == "-" && inner.unsure != "" {
+			p.doubt(inner.unsure, start, "-a%[1]sb is read as -(a%[1]sb)")
+		}
+		return p.apply(p.Prefix[symbol].Build, inner)
 	}
 	if p.accept("(") {
 		inner := p.expression(0)
 		p.expect(")")
+		inner.unsure = ""
 		return inner
 	}
 	if name := identifier.FindString(p.rest); name != "" {

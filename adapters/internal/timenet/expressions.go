@@ -38,11 +38,13 @@ type language struct {
 	names       *petri.Names
 	definitions map[string]*expr.Expr
 	dialect     *infix.Dialect
+	warnings    []diag.Warning
+	doubted     map[string]bool
 }
 
 func newLanguage(net *petri.Net) *language {
 	d := infix.Arithmetic()
-	l := &language{places: map[string]int{}, names: net.Names(), definitions: map[string]*expr.Expr{}, dialect: d}
+	l := &language{places: map[string]int{}, names: net.Names(), definitions: map[string]*expr.Expr{}, dialect: d, doubted: map[string]bool{}}
 	for i := range net.Places {
 		name := net.Places[i].Name
 		if _, taken := l.places[name]; taken {
@@ -60,10 +62,17 @@ func newLanguage(net *petri.Net) *language {
 	} {
 		d.Binary[symbol] = infix.Operator{Precedence: comparison, Build: infix.Op(op)}
 	}
-	d.Binary["^"] = infix.Operator{Precedence: power, Build: infix.Op(expr.Pow)}
+	d.Binary["^"] = infix.Operator{Precedence: power, Build: infix.Op(expr.Pow), Unsure: l.doubt}
 	d.Atom = l.tokens
 	d.Name = func(name string) *expr.Expr { return l.definitions[name] }
 	return l
+}
+
+// doubt gives a warning once, however often its text is read.
+func (l *language) doubt(message string) {
+	if !l.doubted[message] {
+		l.doubted[message], l.warnings = true, append(l.warnings, diag.Warning{Message: message})
+	}
 }
 
 func (l *language) tokens(rest string) (*expr.Expr, int, error) {

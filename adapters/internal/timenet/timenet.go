@@ -63,7 +63,11 @@ func read(doc *source.Document) (*petri.Net, []diag.Warning, error) {
 	for _, m := range r.measures {
 		r.readMeasure(m)
 	}
-	return r.Result()
+	net, warnings, err := r.Result()
+	if err != nil {
+		return nil, nil, err
+	}
+	return net, append(warnings, r.language.warnings...), nil
 }
 
 // collect sorts the net's elements, as expressions may name nodes and definitions that come later.

@@ -1,6 +1,7 @@
 package lex
 
 import (
+	"fmt"
 	"strconv"
 	"unicode/utf8"
 
@@ -22,6 +23,9 @@ type Scanner struct {
 	next   int
 	kind   diag.Kind
 	err    error
+
+	warnings []diag.Warning
+	warned   map[string]bool
 }
 
 // New returns a scanner whose faults are of the given kind.
@@ -105,6 +109,22 @@ func (s *Scanner) Failf(column int, format string, args ...any) {
 
 // Err returns the first fault, a *diag.Error, or nil.
 func (s *Scanner) Err() error { return s.err }
+
+// Warnf records a doubt at a column, unless one has the same words.
+func (s *Scanner) Warnf(column int, format string, args ...any) {
+	message := fmt.Sprintf(format, args...)
+	if s.warned[message] {
+		return
+	}
+	if s.warned == nil {
+		s.warned = map[string]bool{}
+	}
+	s.warned[message] = true
+	s.warnings = append(s.warnings, diag.Warning{Message: message, Location: diag.Location{Text: s.text, Column: column}})
+}
+
+// Warnings returns the doubts in the order in which they arose.
+func (s *Scanner) Warnings() []diag.Warning { return s.warnings }
 
 // Slice returns the text from one column up to another.
 func (s *Scanner) Slice(column, end int) string {

@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/kronet-pn/kronet/engine/diag"
@@ -44,7 +45,7 @@ func BindOnGrid(net *petri.Net, constants map[string]string, untimed bool, cells
 	if net.ValidateUnits() == nil {
 		b.net.Units = net.Units
 	}
-	return &b.net, scope, append(b.assumedTimings(), b.idleFlows()...), nil
+	return &b.net, scope, slices.Concat(overrideWarnings(constants), b.assumedTimings(), b.idleFlows()), nil
 }
 
 type builder struct {

@@ -66,6 +66,17 @@ func BindConstants(net *petri.Net, overrides map[string]string) ([]Constant, err
 	return constants, nil
 }
 
+// overrideWarnings returns the doubts about the expressions that are given for constants.
+func overrideWarnings(overrides map[string]string) (warnings []diag.Warning) {
+	for _, name := range slices.Sorted(maps.Keys(overrides)) {
+		for _, w := range expr.Warnings(overrides[name]) {
+			w.Message = fmt.Sprintf("the value given for constant %q: %s", name, w.Message)
+			warnings = append(warnings, w)
+		}
+	}
+	return warnings
+}
+
 // Bind resolves the names in e, expands its labels and folds its constants.
 // Its error is a *diag.Error with the Column of the fault.
 func (s *Scope) Bind(e *expr.Expr) (*expr.Expr, error) { return s.Binder().Value(e) }

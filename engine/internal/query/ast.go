@@ -3,6 +3,7 @@ package query
 import (
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
@@ -40,6 +41,8 @@ type Formula struct {
 	Threshold *Threshold
 	// Text is the formula as the user wrote it.
 	Text string
+	// Warnings are the doubts about that text. Only the top of a query has them.
+	Warnings []diag.Warning
 }
 
 // Threshold compares a value with Bound by Lt, Le, Gt or Ge.

@@ -29,7 +29,7 @@ func Parse(text string, scope *model.Scope) (*Formula, error) {
 	if p.Err() != nil {
 		return nil, p.Err()
 	}
-	top.Text = strings.TrimSpace(text)
+	top.Text, top.Warnings = strings.TrimSpace(text), p.Warnings()
 	return &top, nil
 }
 

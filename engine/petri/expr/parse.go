@@ -49,8 +49,15 @@ func (p parser) expression(least int) tree {
 	}
 	start := p.Peek(0).Column
 	left := p.operand()
-	for {
+	for powers := 0; ; {
 		op, binds := p.infix()
+		// Nothing binds between a power and its operands, so the powers come first, in one run.
+		if op == Pow && binds >= least {
+			powers++
+		} else if powers > 1 {
+			p.warnOfChain(start)
+			powers = 0
+		}
 		if binds < least {
 			return left
 		}
@@ -168,6 +175,7 @@ func (p parser) number(t lex.Token) *Expr {
 	if err != nil || value == 0 && strings.ContainsAny(mantissa, "123456789") {
 		p.Failf(t.Column, "the number %.40s is beyond the range of 64-bit floating point", t.Text)
 	}
+	p.warnIfRounded(t, value)
 	return &Expr{Op: Number, Value: value, Text: t.Text}
 }
 

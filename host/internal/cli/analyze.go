@@ -21,6 +21,8 @@ type analysis struct {
 	watch      bool
 	checkpoint host.Checkpoint
 	queries    []querySource
+	// flagWarnings are about the ranges, whose text the plugin never sees.
+	flagWarnings []diag.Warning
 }
 
 // querySource is a query, or the path of a file of them.
@@ -89,6 +91,7 @@ func (a *analysis) bindOrSweep(binding string) error {
 		return a.bindConstant(binding)
 	}
 	values, err := expandRange(value)
+	a.flagWarnings = append(a.flagWarnings, rangeWarnings(value)...)
 	a.request.Sweeps = append(a.request.Sweeps, host.Sweep{Constant: name, Values: values})
 	return err
 }
@@ -102,6 +105,7 @@ func (a *analysis) setTime(text string) error {
 		return nil
 	}
 	times, err := expandRange(text)
+	a.flagWarnings = append(a.flagWarnings, rangeWarnings(text)...)
 	for _, time := range times {
 		a.request.Times = append(a.request.Times, numeral(time))
 	}

@@ -128,6 +128,9 @@ func (b *batchRun) execute(command *cobra.Command, inputs []string) error {
 	if err := b.configure(inputs); err != nil {
 		return err
 	}
+	for _, w := range b.flagWarnings {
+		render.Notice(command.ErrOrStderr(), "warning: "+w.Message)
+	}
 	ctx, restoreSignals := signal.NotifyContext(command.Context(), os.Interrupt, syscall.SIGTERM)
 	defer restoreSignals()
 	plan, err := batch.NewPlan(ctx, b.config)

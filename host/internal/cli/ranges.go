@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/petri/expr"
 	"github.com/kronet-pn/kronet/pnml/source"
 )
 
@@ -48,4 +51,23 @@ func expandRange(text string) ([]float64, error) {
 		values = append(values, value)
 	}
 	return values, nil
+}
+
+// rangeWarnings names the numbers of a range that a double cannot hold.
+func rangeWarnings(text string) (warnings []diag.Warning) {
+	for part := range strings.SplitSeq(text, ":") {
+		part = source.DecimalPoint(strings.TrimLeft(strings.TrimSpace(part), "+-"))
+		found := expr.Warnings(part)
+		digits, _, _ := strings.Cut(strings.ToLower(part), "e")
+		if x, err := strconv.ParseFloat(part, 64); err == nil && x == 0 && strings.ContainsAny(digits, "123456789") {
+			found = []diag.Warning{{Message: fmt.Sprintf("64-bit floating point cannot hold the number %.40s, so calculations use 0", part)}}
+		}
+		for _, w := range found {
+			placed := diag.Warning{Message: fmt.Sprintf("the range %.130s: %s", text, w.Message)}
+			if !slices.Contains(warnings, placed) {
+				warnings = append(warnings, placed)
+			}
+		}
+	}
+	return warnings
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -55,8 +56,10 @@ func (a *analysis) solve(ctx context.Context, command *cobra.Command, model host
 		Out: command.OutOrStdout(), Messages: command.ErrOrStderr(), JSON: a.json, CSV: a.csv,
 		Sweeps: request.Sweeps, TimeSwept: a.timeSwept, Long: request.Distribution,
 	}
+	pending := a.flagWarnings
 	show := func(row host.Row) error {
 		a.bar.Clear()
+		row.Warnings, pending = slices.Concat(pending, row.Warnings), nil
 		if states != nil { // The states come before their only row.
 			if err := states.Publish(); err != nil {
 				return err
