@@ -172,7 +172,7 @@ func writeDeclarations(e *etree.Element, net *petri.Net) {
 		named("label", l.Name).SetText(l.Value.String())
 	}
 	for _, m := range net.Measures {
-		named("measure", m.Name).SetText(m.Query)
+		named("measure", m.Name).SetText(bracketPowers(m.Query, net))
 	}
 	for _, o := range net.Obstacles {
 		item := extend(e, "obstacle")
