@@ -17,7 +17,7 @@ func blamesInput(err error) bool {
 		return false
 	}
 	kind := diag.KindOf(err)
-	return kind == diag.BadModel || kind == diag.BadQuery || kind == diag.Unbounded
+	return kind == diag.BadModel || kind == diag.BadQuery || kind == diag.Unbounded || kind == diag.TokenLimit
 }
 
 // explain words a fault that was met on a lumped net for the author of the net as

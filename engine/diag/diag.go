@@ -18,6 +18,7 @@ const (
 	BadQuery      Kind = "bad_query"
 	Unsupported   Kind = "unsupported"
 	Unbounded     Kind = "unbounded"
+	TokenLimit    Kind = "token_limit"
 	MemoryLimit   Kind = "memory_limit"
 	TimeLimit     Kind = "time_limit"
 	NoConvergence Kind = "no_convergence"

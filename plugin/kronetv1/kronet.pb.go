@@ -619,7 +619,7 @@ type Diagnostic struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Severity Severity               `protobuf:"varint,1,opt,name=severity,proto3,enum=kronet.v1.Severity" json:"severity,omitempty"`
 	// Empty for a warning. The input is at fault in bad_usage, bad_model, bad_query
-	// and unsupported. A sound request could not be finished in unbounded,
+	// and unsupported. A sound request could not be finished in unbounded, token_limit,
 	// memory_limit, time_limit, no_convergence, cancelled, unknown_model and internal.
 	Kind          string    `protobuf:"bytes,2,opt,name=kind,proto3" json:"kind,omitempty"`
 	Message       string    `protobuf:"bytes,3,opt,name=message,proto3" json:"message,omitempty"`

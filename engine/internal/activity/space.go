@@ -48,7 +48,7 @@ func Explore(j *job.Job, net *model.Net, pause func() error) (*Space, error) {
 		if err := s.watch.Poll(); err != nil || pause == nil {
 			return err
 		}
-		return pause()
+		return s.watch.Pause(pause)
 	}
 	s.generate()
 	s.findTrap()

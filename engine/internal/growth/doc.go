@@ -1,4 +1,4 @@
-// Package growth recognises unbounded nets while an engine explores them.
+// Package growth proves nets unbounded while an engine explores them.
 //
 // Boundedness is undecidable with inhibitor arcs or priorities, so the package
 // looks for a proof: a reachable firing sequence that leaves no place with
@@ -7,7 +7,5 @@
 // Candidates come from seeded walks through the net, whose effort is a small
 // share of the engine's own, and which end once invariants cover every place.
 //
-// Without a proof, it gives up on a place only when such a sequence has been
-// seen to add to it and it holds far more tokens than any number in the net.
-// A structurally bounded net has no such sequence, so it is never blamed.
+// Without a proof, the exploration goes on until it meets a limit of the job.
 package growth

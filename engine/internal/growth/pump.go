@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
 // exactTokens is the count from which intervals round.
@@ -17,16 +16,26 @@ type pump struct {
 	growing  []int // ascending
 }
 
-// repeats reports whether the sequence, which fires from start, provably does
-// the same with any number of further tokens in the growing places. The rivals
-// are the transitions that could pre-empt it, by descending priority.
-func (p *pump) repeats(net *model.Net, rivals []int, start model.Marking) bool {
+// repeats reports whether the sequence, which leads from start to end, provably can fire for ever.
+// The rivals are the transitions that could pre-empt it, by descending priority.
+func (p *pump) repeats(net *model.Net, rivals []int, start, end model.Marking) bool {
 	if slices.ContainsFunc(p.growing, func(place int) bool { return net.Places[place].Capacity != model.Unlimited }) {
 		return false
 	}
+	if p.firesThroughout(net, rivals, start, func(place int) int64 { return end[place] - start[place] }) {
+		return true
+	}
+	varies := func(t int) bool {
+		return slices.ContainsFunc(net.Transitions[t].Arcs, func(arc model.Arc) bool { return arc.Out.Varying != nil })
+	}
+	return slices.ContainsFunc(p.sequence, varies) && p.firesThroughout(net, rivals, start, nil)
+}
+
+// firesThroughout reports whether the sequence fires from every marking of the box at start, and leads into it again.
+func (p *pump) firesThroughout(net *model.Net, rivals []int, start model.Marking, gain func(place int) int64) bool {
 	m := slices.Clone(start)
 	for _, t := range p.sequence {
-		b, fired := box{m, p.growing}, &net.Transitions[t]
+		b, fired := box{m, p.growing, gain}, &net.Transitions[t]
 		if slices.Max(m) >= exactTokens || !b.keepsFiring(fired) {
 			return false
 		}
@@ -50,6 +59,8 @@ func (p *pump) repeats(net *model.Net, rivals []int, start model.Marking) bool {
 type box struct {
 	corner  model.Marking
 	growing []int
+	// gain, if set, narrows them to the ray of the corner plus whole multiples of it.
+	gain func(place int) int64
 }
 
 func (b box) grows(place int) bool {
@@ -65,12 +76,10 @@ func (b box) tokens(place int) model.Interval {
 	return model.Interval{Lo: least, Hi: least}
 }
 
-func (b box) span(e *expr.Expr) model.Interval { return model.Range(e, b.tokens) }
-
 // values bounds a function; exactly, if it reads no growing place.
 func (b box) values(f *model.Func) model.Interval {
 	if slices.ContainsFunc(f.Places, b.grows) {
-		return b.span(f.Expr)
+		return model.Range(b.fold(f.Expr), b.tokens)
 	}
 	value := f.Eval(b.corner)
 	return model.Interval{Lo: value, Hi: value}
@@ -89,14 +98,14 @@ func (b box) positive(f *model.Func) bool { return f == nil || b.values(f).Lo > 
 // zero reports whether it always does.
 func (b box) zero(f *model.Func) bool { return f != nil && b.values(f) == model.Interval{} }
 
-// keepsFiring reports whether t, enabled in the corner, is so in the whole box, and has the same effect.
+// keepsFiring reports whether t, enabled in the corner, is so in the whole box, and leads into the next box.
 func (b box) keepsFiring(t *model.Transition) bool {
 	if !b.positive(t.Guard) || !b.positive(t.Rate) {
 		return false
 	}
 	for _, arc := range t.Arcs {
 		in, out := b.multiplicity(arc.In), b.multiplicity(arc.Out)
-		if in.Lo != in.Hi || out.Lo != out.Hi {
+		if in.Lo != in.Hi || out.Lo != out.Hi && !b.addsNoLess(arc) {
 			return false
 		}
 		inhibit := b.multiplicity(arc.Inhibit)
@@ -105,6 +114,12 @@ func (b box) keepsFiring(t *model.Transition) bool {
 		}
 	}
 	return true
+}
+
+// addsNoLess reports whether a varying output only moves a marking further into the box than it moves the corner.
+func (b box) addsNoLess(arc model.Arc) bool {
+	out := arc.Out.Varying
+	return b.gain == nil && b.grows(arc.Place) && model.IsWhole(out.Expr) && b.values(out).Lo >= out.Eval(b.corner)
 }
 
 // neverEnables reports whether one cause disables t in the whole box.

@@ -16,6 +16,10 @@ const (
 	longestLeg  = 1 << 18
 	// restartOdds is one in how many legs start over from the first marking.
 	restartOdds = 4
+	// One leg in periodOdds extends a sequence that fails the proof, up to longestPeriod firings, as a guard
+	// with mod needs. Such a leg takes time in proportion to that length.
+	periodOdds    = 4
+	longestPeriod = 24
 )
 
 // walker plays the token game in legs. A leg mostly fires the first enabled
@@ -49,25 +53,31 @@ func newWalker(j *job.Job, net *model.Net, transitions []int, start model.Markin
 		ranking: slices.Clone(transitions), rank: make([]float64, len(net.Transitions)),
 		current: slices.Clone(start), checkpoint: slices.Clone(start),
 	}
-	grows := false
+	grows, unchecked := false, make([]bool, len(start))
 	for _, t := range transitions {
 		gain := 0.0
 		for _, arc := range net.Transitions[t].Arcs {
 			varies := arc.In.Varying != nil || arc.Out.Varying != nil
 			if arc.Out.Varying != nil || arc.Out.Fixed > 0 && (varies || arc.Out.Fixed > arc.In.Fixed) {
 				w.feeders[arc.Place] = append(w.feeders[arc.Place], t)
+				unchecked[arc.Place] = unchecked[arc.Place] || !stopsFeeding(arc)
 			}
 			gain += float64(arc.Out.Fixed - arc.In.Fixed)
 			grows = grows || varies
 		}
 		grows = grows || gain > 0
 	}
-	for p, feeders := range w.feeders {
-		if grows && len(feeders) > 0 && net.Places[p].Capacity == model.Unlimited {
+	for p := range unchecked {
+		if grows && unchecked[p] && net.Places[p].Capacity == model.Unlimited {
 			w.fed = append(w.fed, p)
 		}
 	}
 	return w
+}
+
+// stopsFeeding reports whether an inhibitor bounds what the arc can fill its place to.
+func stopsFeeding(arc model.Arc) bool {
+	return arc.Out.Varying == nil && arc.Inhibit.Varying == nil && arc.Inhibit.Fixed > 0 && arc.Inhibit.Fixed != model.Unlimited
 }
 
 // run walks on until it has found a pump or used up the effort. Half of the
@@ -137,8 +147,12 @@ func (w *walker) distances(goal int) map[int]int {
 // leg fires up to length transitions.
 func (w *walker) leg(length int) (*pump, error) {
 	erratic := w.random.IntN(4) == 0
+	period := 1
+	if w.random.IntN(periodOdds) == 0 {
+		period = longestPeriod
+	}
 	w.moveCheckpoint()
-	for fired, span := 0, 1; fired < length; fired++ {
+	for fired, span := 0, period; fired < length; fired++ {
 		if fired%shortestLeg == 0 && w.job.Err() != nil {
 			return nil, w.job.Err()
 		}
@@ -158,7 +172,7 @@ func (w *walker) leg(length int) (*pump, error) {
 		if len(w.path) == span {
 			span *= 2
 			w.moveCheckpoint()
-		} else if covers {
+		} else if covers && (len(growing) == 0 || len(w.path) >= period) {
 			w.moveCheckpoint()
 		}
 	}
@@ -221,7 +235,7 @@ func (w *walker) try(growing []int) *pump {
 		w.suspect[p] = true
 	}
 	candidate := &pump{sequence: w.path, growing: growing}
-	if !candidate.repeats(w.net, w.ranking, w.checkpoint) {
+	if !candidate.repeats(w.net, w.ranking, w.checkpoint, w.current) {
 		return nil
 	}
 	return candidate

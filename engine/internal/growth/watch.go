@@ -17,7 +17,7 @@ const (
 	// effortPerToken is spent when a count reaches a new power of two, for up to effortTokens tokens.
 	effortPerToken = 16
 	effortTokens   = 4096
-	// pollEffort is spent between two looks at the clock, and lastEffort before giving up.
+	// pollEffort is spent between two looks at the clock, and lastEffort when a limit is reached.
 	pollEffort = 1 << 12
 	lastEffort = 1 << 20
 )
@@ -73,7 +73,7 @@ func NewWatchFrom(j *job.Job, net *model.Net, transitions []int, start model.Mar
 }
 
 // Observe is told of each token count that the engine produces. It returns a
-// diag.Unbounded error when the exploration should be given up.
+// diag.Unbounded error once it has a proof.
 func (w *Watch) Observe(place int, tokens int64) error {
 	if tokens <= w.alarm[place] {
 		return nil
@@ -83,23 +83,11 @@ func (w *Watch) Observe(place int, tokens int64) error {
 
 func (w *Watch) examine(place int, tokens int64) error {
 	w.seen[place], w.alarm[place] = tokens, min(tokens, math.MaxInt64/2)*2-1
-	if tokens/2 >= w.record {
-		w.record, w.leader = tokens, place
-		if err := w.search(effortPerToken * min(tokens, effortTokens)); err != nil {
-			return err
-		}
-	}
-	if tokens < leastCeiling || !w.suspected(place) || float64(tokens) < ceiling(w.net, w.transitions, w.start) {
+	if tokens/2 < w.record {
 		return nil
 	}
-	w.leader = place
-	if err := w.search(lastEffort); err != nil {
-		return err
-	}
-	p := w.net.Places[place]
-	return diag.Errorf(diag.Unbounded,
-		"place %q appears to be unbounded: it has reached %d tokens, far beyond every number in the net, and is still growing",
-		p.Name, tokens).At(p.ID, p.Line)
+	w.record, w.leader = tokens, place
+	return w.search(effortPerToken * min(tokens, effortTokens))
 }
 
 // Poll spends a small share of the time that has passed on the search for a
@@ -118,15 +106,25 @@ func (w *Watch) Poll() error {
 	return w.job.Err()
 }
 
-// Explain returns err, unless that is about the memory limit and a place is
-// growing. Then it adds the place, or returns the proof if a last search finds one.
+// Pause calls pause, and leaves its time out of that which Poll takes a share of.
+func (w *Watch) Pause(pause func() error) error {
+	began := time.Now()
+	defer func() { w.created = w.created.Add(time.Since(began)) }()
+	return pause()
+}
+
+// Explain returns err, unless that is about a limit and a place is growing.
+// Then it adds the place, or returns the proof if a last search finds one.
 func (w *Watch) Explain(err error) error {
-	var limit *diag.Error
-	if !errors.As(err, &limit) || limit.Kind != diag.MemoryLimit {
+	limit, ok := errors.AsType[*diag.Error](err)
+	if !ok || limit.Kind != diag.MemoryLimit && limit.Kind != diag.TimeLimit && limit.Kind != diag.TokenLimit {
 		return err
 	}
 	if proof := w.search(lastEffort); proof != nil && diag.KindOf(proof) == diag.Unbounded {
 		return proof
+	}
+	if limit.Node != "" {
+		return err
 	}
 	fullest, tokens := noPlace, int64(0)
 	for p, seen := range w.seen {
@@ -138,8 +136,7 @@ func (w *Watch) Explain(err error) error {
 		return err
 	}
 	p := w.net.Places[fullest]
-	return diag.Errorf(diag.MemoryLimit, "%s; place %q had grown to %d tokens or more, and may be unbounded",
-		limit.Message, p.Name, tokens).At(p.ID, p.Line)
+	return diag.Errorf(limit.Kind, "%s; place %q had grown to %d tokens or more", limit.Message, p.Name, tokens).At(p.ID, p.Line)
 }
 
 // suspected reports whether a sequence has been seen to add to a place and take from none.

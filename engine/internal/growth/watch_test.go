@@ -2,14 +2,17 @@ package growth_test
 
 import (
 	"fmt"
+	"math/big"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/activity"
 	"github.com/kronet-pn/kronet/engine/internal/growth"
 	"github.com/kronet-pn/kronet/engine/internal/job"
+	"github.com/kronet-pn/kronet/engine/internal/kron"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
 	"github.com/kronet-pn/kronet/engine/internal/sparse"
@@ -42,7 +45,7 @@ func philosophers(n int) string {
 }
 
 func TestUnboundedNetsAreNamed(t *testing.T) {
-	const proven, suspected = `"Q" is unbounded`, `"Q" appears to be unbounded`
+	const proven = `"Q" is unbounded`
 	for name, c := range map[string]struct{ text, want string }{
 		"queue":           {"in: -> Q; out: Q -> [rate 2]", proven + `: the firing sequence "in" can`},
 		"discouraged":     {"in: -> Q [rate 1/(1+#Q)]; out: Q ->", proven},
@@ -51,8 +54,12 @@ func TestUnboundedNetsAreNamed(t *testing.T) {
 		"after a count":   {"tick: !500*C -> C; reset: (#C)*C ->; in: 500*C -> 500*C + Q", proven},
 		"beside a buffer": {"fill: !1000*B -> B; in: -> Q [guard #B > 2]", proven},
 		"large":           {philosophers(200), proven},
-		"doubling":        {"place Q = 1; double: -> (#Q)*Q", suspected},
-		"parity":          {"even: -> Q [guard mod(#Q, 2) = 0]; odd: -> Q [guard mod(#Q, 2) = 1]", suspected},
+		"doubling":        {"place Q = 1; double: -> (#Q)*Q", proven},
+		"parity":          {"even: -> Q [guard mod(#Q, 2) = 0]; odd: -> Q [guard mod(#Q, 2) = 1]", proven},
+		"in step":         {"in: -> Q + R [guard #Q - #R < 3]; out: Q + R ->", "is unbounded"},
+		"ahead":           {"in: -> 2*Q + R [guard #Q >= #R]", "is unbounded"},
+		"uneven batches":  {"in: -> (1 + mod(#Q, 2))*Q", proven},
+		"slowing":         {"in: -> Q [rate 3/sqrt(1 + #Q)^3]", proven},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := sparse.Explore(job.New(t.Context(), 1, 1<<28, nil), nettest.Bind(t, c.text), 0)
@@ -77,8 +84,25 @@ func TestDistantLimitsAreRespected(t *testing.T) {
 		"late flush":        "in: (#Q < 1e9 ? 0 : #Q)*Q -> Q",
 		"finite supply":     "place Q; place A = 1000; a: A -> 1000*B; b: B -> 1000*Q",
 		"counted doubling":  "place Q = 1; place Left = 30; double: Left -> (#Q)*Q",
+		"scaled guard":      "in: -> 1500*Q [guard #Q/1024/1024/1024 < 4]",
+		"beyond 64 bits":    "in: -> Q [guard #Q < 1e30]",
+		"late zero rate":    "in: -> Q [rate max(0, 1 - #Q/1e25)]",
+		"rate underflows":   "in: -> Q [rate exp(-#Q/1e9)]",
+		"logarithm":         "in: -> Q [guard log(1 + #Q) < 60]",
+		"root":              "in: -> Q [guard #Q^0.1 < 1000]",
+		"reciprocal":        "in: -> Q [guard 1/(1 + #Q) > 1e-40]",
+		"product":           "in: -> Q + R [guard #Q*#R/1e20 < 1e30]",
+		"sum":               "in: -> Q + R [guard (#Q + #R)/1e6 < 1e6]",
+		"catching up":       "place Q; place R = 1e12; in: -> 2*Q + R [guard #Q < #R]",
+		"passing":           "place Q; place R = 1e12; in: -> 2*Q + R [guard #Q != #R]",
+		"remainder":         "in: -> 2*Q [guard mod(#Q, 1e12 + 1) != 1]",
+		"growing modulus":   "place Q = 5; place R = 1e9; in: -> 1e9*Q + R [guard mod(#Q, #R) != 0]",
+		"output dries up":   "in: -> (max(0, 1e6 - floor(#Q/1e9)))*Q",
+		"growing side arc":  "place Q; place R; in: -> Q + (floor(#Q/1e9))*R [guard #R = 0]",
+		"irregular ray":     "place Q; place R; in: -> (#Q < 1e9 ? 1 : 2)*Q + R [guard #Q = #R]",
+		"late rival":        "place Q; place A = 1; in: A -> A + Q; stop: A -> [weight 1] [guard #Q/1e15 > 1e15]",
 	} {
-		if err := provoke(nettest.Bind(t, text), 1e9); err != nil {
+		if err := provoke(nettest.Bind(t, text), 1<<15); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -92,10 +116,46 @@ func TestRandomBoundedNetsHaveNoPump(t *testing.T) {
 	})
 }
 
-func TestMemoryLimitNamesTheGrowingPlace(t *testing.T) {
-	net := nettest.Bind(t, "in: -> (1 + mod(#Q, 2))*Q")
-	_, err := sparse.Explore(job.New(t.Context(), 1, 1<<16, nil), net, 0)
-	if diag.KindOf(err) != diag.MemoryLimit || !strings.Contains(err.Error(), `place "Q" had grown`) {
-		t.Errorf("got %v", err)
+// engines explore a net, and count its markings.
+var engines = map[string]func(*job.Job, *model.Net) (*big.Int, error){
+	"sparse":     func(j *job.Job, net *model.Net) (*big.Int, error) { return count(sparse.Explore(j, net, 0)) },
+	"structured": func(j *job.Job, net *model.Net) (*big.Int, error) { return count(kron.Explore(j, net)) },
+	"zdd":        func(j *job.Job, net *model.Net) (*big.Int, error) { return count(activity.Explore(j, net, nil)) },
+}
+
+func count(markings interface{ Count() *big.Int }, err error) (*big.Int, error) {
+	if err != nil {
+		return nil, err
+	}
+	return markings.Count(), nil
+}
+
+func TestLargeCountsAreExplored(t *testing.T) {
+	for text, want := range map[string]int64{
+		"in: -> 1500*Q [guard #Q/1024/1024 < 4]; out: 1500*Q ->":                                           2798,
+		"in: -> 1e6*Q [guard log(1 + #Q, 10) < 9]":                                                         1001,
+		"place Q = 1; double: -> (#Q)*Q [guard log(#Q, 2) < 40]":                                           41,
+		"place A = 1; go: A -> B; more: B -> B + 1e6*Q [weight 1] [guard sqrt(#Q)/100 < 300] [priority 2]": 2,
+	} {
+		for name, explore := range engines {
+			if got, err := explore(job.Unlimited(), nettest.Bind(t, text)); err != nil || got.Int64() != want {
+				t.Errorf("%s on %s: got %v, %v, want %d", name, text, got, err, want)
+			}
+		}
+	}
+}
+
+func TestWithoutAProofTheLimitIsNamed(t *testing.T) {
+	for text, want := range map[string]diag.Kind{
+		"in: -> Q [guard #Q < 1e30]":                                 diag.MemoryLimit,
+		"place A = 1; more: A -> A + Q [weight 1] [guard #Q < 1e30]": diag.MemoryLimit,
+		"place A = 2; place Q = 9223372036854775806; move: A -> Q":   diag.TokenLimit,
+	} {
+		for name, explore := range engines {
+			_, err := explore(job.New(t.Context(), 1, 1<<22, nil), nettest.Bind(t, text))
+			if diag.KindOf(err) != want || !strings.Contains(err.Error(), `place "Q"`) || strings.Contains(err.Error(), "unbounded") {
+				t.Errorf("%s on %s: got %v, want %s", name, text, err, want)
+			}
+		}
 	}
 }

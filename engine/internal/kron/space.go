@@ -67,7 +67,7 @@ func (s *Space) generate(events []*component.Event, watch *growth.Watch, pause f
 		if err := watch.Poll(); err != nil {
 			return err
 		}
-		return pause()
+		return watch.Pause(pause)
 	}
 	if err := s.start(); err != nil {
 		return err
@@ -165,7 +165,7 @@ func (s *Space) checkOverflow(events []*component.Event) error {
 
 func (s *Space) nearOverflow(p int) error {
 	place := s.net.Places[p]
-	return diag.Errorf(diag.Unbounded, "place %q comes too close to the most tokens that can be counted", place.Name).At(place.ID, place.Line)
+	return diag.Errorf(diag.TokenLimit, "place %q comes too close to the most tokens that can be counted", place.Name).At(place.ID, place.Line)
 }
 
 // Count is the number of markings of the net as written.

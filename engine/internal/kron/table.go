@@ -121,7 +121,7 @@ func (t *table) tabulate(values mdd.Node, weighted bool) (mdd.Relation, float64)
 			}
 			pairs = append(pairs, mdd.Pair{From: from, To: t.values(), Weight: weight})
 		})
-		if kind := diag.KindOf(err); err != nil && (kind.InputFault() || kind == diag.Unbounded) {
+		if kind := diag.KindOf(err); err != nil && (kind.InputFault() || kind == diag.Unbounded || kind == diag.TokenLimit) {
 			faults, err = append(faults, mdd.Pair{From: from, To: from, Weight: 1}), nil
 		}
 		if bytes := int64(len(pairs)-before) * int64(80+16*len(from)); err == nil {

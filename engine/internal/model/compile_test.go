@@ -95,7 +95,12 @@ func TestRangeEnclosesAndFoldingKeepsValues(t *testing.T) {
 
 func TestRangeOfUnboundedPlaces(t *testing.T) {
 	_, scope := bound(t)
-	for text, want := range map[string]Interval{"#A*#B + 1": {1, math.Inf(1)}, "min(#A, N)": {0, 3}, "#A >= 0": {1, 1}, `"busy"`: {0, 1}} {
+	for text, want := range map[string]Interval{
+		"#A*#B + 1": {1, math.Inf(1)}, "min(#A, N)": {0, 3}, "#A >= 0": {1, 1}, `"busy"`: {0, 1},
+		"#A < 1e30": {0, 1}, "log(1 + #A) < 800": {0, 1}, "sqrt(#A)/1e200 < 1e100": {0, 1}, "#A - #B < 1e30": {0, 1},
+		"1/(1 + #A) > 0": {1, 1}, "(1 + #A)^-2 > 0": {1, 1}, "(1 + #A)/(2 + #B) > 0": {1, 1}, "0*#A": {0, 0},
+		"1/(1 + #A)*1e300 > 1e-100": {0, 1}, "exp(-#A) > 0": {0, 1},
+	} {
 		e, _ := scope.Bind(parsed(text))
 		if got := Range(e, func(int) Interval { return Interval{0, math.Inf(1)} }); got != want {
 			t.Errorf("%s: got %v, want %v", text, got, want)

@@ -79,7 +79,7 @@ func (n *Net) shiftFault(t *Transition, place int, tokens, in, out int64) error 
 	if tokens < in {
 		return diag.Errorf(diag.Internal, "transition %q was fired with %d tokens in place %q, but needs %d", t.Name, tokens, p.Name, in)
 	}
-	return diag.Errorf(diag.Unbounded, "place %q overflows the bound of 64-bit token counts: transition %q adds %d to its %d tokens",
+	return diag.Errorf(diag.TokenLimit, "place %q overflows the bound of 64-bit token counts: transition %q adds %d to its %d tokens",
 		p.Name, t.Name, out-in, tokens).At(p.ID, p.Line)
 }
 

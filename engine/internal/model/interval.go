@@ -13,23 +13,36 @@ type Interval struct{ Lo, Hi float64 }
 const slack = 1e-9
 
 // Range encloses the values that the compiled e takes while each place stays within
-// its bounds, of which Hi may be +Inf. Truth values lie within [0,1]. The result is
-// NaN unless e is sure to be defined and finite.
+// its bounds. Truth values lie within [0,1]. The result is NaN unless e is sure to be
+// defined and finite. If a Hi is +Inf, it also encloses the exact values at counts beyond 64 bits.
 func Range(e *expr.Expr, bounds func(place int) Interval) Interval {
 	unbounded := false
-	r := enclose(e, func(place int) Interval {
-		// Tokens are finite, and saying so keeps 0 times a place defined.
-		b := bounds(place)
-		unbounded = unbounded || math.IsInf(b.Hi, 1)
-		return Interval{b.Lo, min(b.Hi, float64(Unlimited))}
-	})
-	if unbounded && r.Hi >= exactBelow {
+	upTo := func(most float64) func(int) Interval {
+		return func(place int) Interval {
+			b := bounds(place)
+			unbounded = unbounded || math.IsInf(b.Hi, 1)
+			return Interval{b.Lo, min(b.Hi, most)}
+		}
+	}
+	r := arithmetic{unary, binary}.enclose(e, upTo(float64(Unlimited)))
+	if !unbounded {
+		return r
+	}
+	limit := arithmetic{unaryLimit, binaryLimit}.enclose(e, upTo(huge))
+	r = hull(r.Lo, r.Hi, limit.Lo, limit.Hi)
+	if r.Hi >= exactBelow {
 		r.Hi = math.Inf(1)
 	}
-	if unbounded && r.Lo <= -exactBelow {
+	if r.Lo <= -exactBelow {
 		r.Lo = math.Inf(-1)
 	}
 	return r
+}
+
+// arithmetic gives the operations that are applied to the ends of intervals.
+type arithmetic struct {
+	unary  func(expr.Op) func(float64) float64
+	binary func(expr.Op) func(x, y float64) float64
 }
 
 func anything() Interval { return Interval{math.NaN(), math.NaN()} }
@@ -51,7 +64,7 @@ func (r Interval) point() bool     { return r.Lo == r.Hi }
 func (r Interval) spansZero() bool { return r.Lo <= 0 && 0 <= r.Hi }
 
 func (r Interval) widened() Interval {
-	return hull(r.Lo-slack*math.Abs(r.Lo), r.Hi+slack*math.Abs(r.Hi))
+	return hull(max(-huge, r.Lo-slack*math.Abs(r.Lo)), min(huge, r.Hi+slack*math.Abs(r.Hi)))
 }
 
 // asTruth encloses x != 0.
@@ -67,7 +80,7 @@ func (r Interval) negation() Interval {
 	return Interval{1 - t.Hi, 1 - t.Lo}
 }
 
-func enclose(e *expr.Expr, bounds func(int) Interval) Interval {
+func (a arithmetic) enclose(e *expr.Expr, bounds func(int) Interval) Interval {
 	switch {
 	case IsLiteral(e):
 		return hull(e.Value)
@@ -77,34 +90,34 @@ func enclose(e *expr.Expr, bounds func(int) Interval) Interval {
 	case len(e.Args) == 0:
 		return anything()
 	}
-	r := enclose(e.Args[0], bounds)
+	r := a.enclose(e.Args[0], bounds)
 	switch {
 	case e.Op == expr.If:
-		return encloseChoice(r.asTruth(), e.Args[1], e.Args[2], bounds)
+		return a.encloseChoice(r.asTruth(), e.Args[1], e.Args[2], bounds)
 	case len(e.Args) == 1 && !e.Op.Takes(3):
-		return encloseUnary(e.Op, r)
+		return a.encloseUnary(e.Op, r)
 	}
 	for _, arg := range e.Args[1:] {
-		r = encloseBinary(e.Op, r, enclose(arg, bounds))
+		r = a.encloseBinary(e.Op, r, a.enclose(arg, bounds))
 	}
 	return r
 }
 
-func encloseChoice(condition Interval, then, otherwise *expr.Expr, bounds func(int) Interval) Interval {
+func (a arithmetic) encloseChoice(condition Interval, then, otherwise *expr.Expr, bounds func(int) Interval) Interval {
 	switch {
 	case !condition.defined():
 		return condition
 	case condition.Lo == 1:
-		return enclose(then, bounds)
+		return a.enclose(then, bounds)
 	case condition.Hi == 0:
-		return enclose(otherwise, bounds)
+		return a.enclose(otherwise, bounds)
 	}
-	a, b := enclose(then, bounds), enclose(otherwise, bounds)
-	return hull(a.Lo, a.Hi, b.Lo, b.Hi)
+	x, y := a.enclose(then, bounds), a.enclose(otherwise, bounds)
+	return hull(x.Lo, x.Hi, y.Lo, y.Hi)
 }
 
-func encloseUnary(op expr.Op, x Interval) Interval {
-	f := unary(op)
+func (a arithmetic) encloseUnary(op expr.Op, x Interval) Interval {
+	f := a.unary(op)
 	ends := hull(f(x.Lo), f(x.Hi))
 	switch {
 	case op == expr.Not:
@@ -117,7 +130,7 @@ func encloseUnary(op expr.Op, x Interval) Interval {
 	return ends
 }
 
-func encloseBinary(op expr.Op, x, y Interval) Interval {
+func (a arithmetic) encloseBinary(op expr.Op, x, y Interval) Interval {
 	switch {
 	case op == expr.And:
 		return encloseAnd(x.asTruth(), y.asTruth())
@@ -129,7 +142,7 @@ func encloseBinary(op expr.Op, x, y Interval) Interval {
 		return anything()
 	}
 	// Correctly rounded operations are monotonic, so the corners bound the computed values too.
-	f := binary(op)
+	f := a.binary(op)
 	corners := hull(f(x.Lo, y.Lo), f(x.Lo, y.Hi), f(x.Hi, y.Lo), f(x.Hi, y.Hi))
 	if x.point() && y.point() {
 		return corners

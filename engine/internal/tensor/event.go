@@ -70,7 +70,7 @@ func (l *leaf) stepping(step component.Step) action {
 func (m *Model) ruleOf(e *component.Event, f *component.Factor, run runner) rule {
 	r := rule{places: f.Places, run: func(marking model.Marking, visit func(float64)) error {
 		err := run(f, marking, visit)
-		if kind := diag.KindOf(err); err != nil && (kind.InputFault() || kind == diag.Unbounded) {
+		if kind := diag.KindOf(err); err != nil && (kind.InputFault() || kind == diag.Unbounded || kind == diag.TokenLimit) {
 			// Exploration has shown that a factor fails only where the rest of its event is disabled.
 			return nil
 		}

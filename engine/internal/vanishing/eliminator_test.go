@@ -138,8 +138,8 @@ func TestFaultsLeaveItUsable(t *testing.T) {
 		{"in: A -> 1500*X [weight 1]; up: X + !2000*X -> 2*X [weight 9]; down: X -> [weight 1]", "too small", diag.BadModel},
 		{"more: A -> A + Heap [weight 1]", `"Heap" is unbounded`, diag.Unbounded},
 		{"more: A -> A + Heap [weight 1]; stop: A -> [weight 1]", `"Heap" is unbounded`, diag.Unbounded},
-		{"more: A -> A + (1 + mod(#Heap, 2))*Heap [weight 1]", `"Heap" appears to be unbounded`, diag.Unbounded},
-		{"more: A -> A + (1 + #Heap)*Heap [weight 1]", `"Heap" appears`, diag.Unbounded},
+		{"more: A -> A + (1 + mod(#Heap, 2))*Heap [weight 1]", `"Heap" is unbounded`, diag.Unbounded},
+		{"more: A -> A + (1 + #Heap)*Heap [weight 1]", `"Heap" is unbounded`, diag.Unbounded},
 	} {
 		t.Run(c.want, func(t *testing.T) {
 			e, net := eliminator(t, job.Unlimited(), "place A = 1; place Fine; fine: Fine -> [priority 9];"+c.text)
