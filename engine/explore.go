@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"errors"
 	"math/big"
 	"sync"
@@ -20,6 +19,13 @@ import (
 const (
 	smallNet  = 1000
 	smallWork = 500_000
+)
+
+// In the race, the sparse engine may hold racingBytes, and one part in racingShare of the memory. More would let it
+// win on longer chains, but is taken from the other engines. A chain of one place needs about 60 bytes per marking.
+const (
+	racingBytes = 512 << 20
+	racingShare = 8
 )
 
 // explored is a net's markings in the hands of one engine.
@@ -41,9 +47,17 @@ func explore(j *job.Job, net *model.Net, engine Kind) (*explored, error) {
 		}
 		return exploreSparse(j, net, 0)
 	case Structured:
-		return exploreStructured(j, net, nil)
+		space, err := kron.Explore(j, net)
+		if err != nil {
+			return nil, err
+		}
+		return onStructured(net, space), nil
 	case ZDD:
-		return exploreZDD(j, net, nil)
+		space, err := activity.Explore(j, net, nil)
+		if err != nil {
+			return nil, err
+		}
+		return onZDD(net, space), nil
 	case Tensor:
 		return nil, diag.Errorf(diag.Unsupported, "the tensor engine only approximates transient values; to count or list markings, use the structured engine")
 	}
@@ -51,26 +65,38 @@ func explore(j *job.Job, net *model.Net, engine Kind) (*explored, error) {
 	if e, err := exploreSparse(j, net, small); !errors.Is(err, sparse.ErrTooLarge) {
 		return e, err
 	}
-	var second *explored
-	first, err := exploreStructured(j, net, func(pause func() error) (err error) {
-		second, err = exploreZDD(j, net, pause)
-		return err
-	})
-	return cmp.Or(first, second), err
+	return race(j, net)
 }
 
-func exploreZDD(j *job.Job, net *model.Net, pause func() error) (*explored, error) {
-	space, err := activity.Explore(j, net, pause)
-	if err != nil {
+// race explores with all exact engines, and keeps the first to finish.
+func race(j *job.Job, net *model.Net) (*explored, error) {
+	var listed *sparse.Chain
+	var coded *activity.Space
+	maxBytes := min(racingBytes, j.Available()/racingShare)
+	space, outsider, err := kron.ExploreAgainst(j, net,
+		kron.Outsider{Early: true, Explore: func(pause func() error) (_ func(), err error) {
+			listed, err = sparse.ExploreInSlices(j, net, maxBytes, pause)
+			if err != nil {
+				return nil, err
+			}
+			return listed.Release, nil
+		}},
+		kron.Outsider{Explore: func(pause func() error) (_ func(), err error) {
+			coded, err = activity.Explore(j, net, pause)
+			if err != nil {
+				return nil, err
+			}
+			return coded.Release, nil
+		}})
+	switch {
+	case err != nil:
 		return nil, err
+	case space != nil:
+		return onStructured(net, space), nil
+	case outsider == 0:
+		return onSparse(net, listed), nil
 	}
-	build := sync.OnceValues(func() (chain.Chain, error) { return space.Chain() })
-	return &explored{
-		Model:   check.Model{Net: net, Symbolic: check.NewLogic(space.Sets()), Chain: build},
-		engine:  ZDD,
-		count:   space.Count,
-		summary: space.Summary,
-	}, nil
+	return onZDD(net, coded), nil
 }
 
 func exploreSparse(j *job.Job, net *model.Net, maxStates int) (*explored, error) {
@@ -78,25 +104,34 @@ func exploreSparse(j *job.Job, net *model.Net, maxStates int) (*explored, error)
 	if err != nil {
 		return nil, err
 	}
+	return onSparse(net, c), nil
+}
+
+func onSparse(net *model.Net, c *sparse.Chain) *explored {
 	return &explored{
 		Model:   check.Model{Net: net, Chain: func() (chain.Chain, error) { return c, nil }},
 		engine:  Sparse,
 		count:   c.Count,
 		summary: func() (chain.Summary, error) { return c.Summary(), nil },
-	}, nil
+	}
 }
 
-// exploreStructured returns nil if the rival, which joins in when exploring is slow, finishes first.
-func exploreStructured(j *job.Job, net *model.Net, rival func(pause func() error) error) (*explored, error) {
-	space, err := kron.ExploreAgainst(j, net, rival)
-	if space == nil {
-		return nil, err
-	}
+func onStructured(net *model.Net, space *kron.Space) *explored {
 	build := sync.OnceValues(func() (chain.Chain, error) { return space.Chain() })
 	return &explored{
 		Model:   check.Model{Net: net, Symbolic: check.NewLogic(space.Sets()), Chain: build},
 		engine:  Structured,
 		count:   space.Count,
 		summary: space.Summary,
-	}, nil
+	}
+}
+
+func onZDD(net *model.Net, space *activity.Space) *explored {
+	build := sync.OnceValues(func() (chain.Chain, error) { return space.Chain() })
+	return &explored{
+		Model:   check.Model{Net: net, Symbolic: check.NewLogic(space.Sets()), Chain: build},
+		engine:  ZDD,
+		count:   space.Count,
+		summary: space.Summary,
+	}
 }

@@ -14,6 +14,7 @@ import (
 type Chain struct {
 	*index
 	events       []*component.Event
+	firing       [][]*component.Event // by transition
 	terms        []term
 	distribution []chain.Entry
 	kernels      *kernels
@@ -35,6 +36,7 @@ func (s *Space) Chain() (*Chain, error) {
 	}
 	s.job.Progress("building the descriptor", -1, "")
 	c := &Chain{events: s.splitter.Rated(s.most)}
+	c.firing = eventsFiring(c.events, len(s.net.Transitions))
 	for _, e := range c.events {
 		if t := s.termOf(e); t.relation > mdd.Identity {
 			c.terms = append(c.terms, t)
@@ -45,7 +47,7 @@ func (s *Space) Chain() (*Chain, error) {
 	}
 	c.index = newIndex(s, structure.Descending(s.net, s.layout.Order))
 	c.cut(c.terms)
-	c.kernels = &kernels{index: c.index, known: map[kernelKey]*block.Kernel{}}
+	c.kernels = &kernels{index: c.index, known: map[kernelKey]*block.Kernel{}, empty: map[kernelKey]bool{}}
 	c.Pair = block.NewPair(s.job, c.schedule)
 	resolver := vanishing.NewResolver(s.job, s.net)
 	defer resolver.Release()

@@ -33,10 +33,12 @@ type evaluator struct {
 	tables map[string][]float64
 	key    []byte
 	held   int
-	// filled has, while a table is made, the parts of it that no count within the block has yet affected. They lie from level clearFrom up.
-	filled    map[mdd.Node][]float64
+	// From level clearFrom up, no count within the block has affected the function, so a node's part of a table can be copied.
 	clearFrom int
 }
+
+// part says where a node's values first lie in the table that has a serial number.
+type part struct{ serial, first int }
 
 // field is the sum of products.
 func (x *index) field(products []product) chain.Field {
@@ -100,7 +102,7 @@ func addProduct(sum, scratch []float64, scale float64, tables [][]float64) {
 }
 
 func (x *index) newEvaluator(l local) *evaluator {
-	return &evaluator{index: x, local: l, levels: x.levelsOf(l.places), tables: map[string][]float64{}, filled: map[mdd.Node][]float64{}}
+	return &evaluator{index: x, local: l, levels: x.levelsOf(l.places), tables: map[string][]float64{}}
 }
 
 // table returns the function on the markings of n, or one value if they all share it.
@@ -123,31 +125,33 @@ func (e *evaluator) table(n mdd.Node, m model.Marking, room int) []float64 {
 			e.held = 0
 		}
 		table = make([]float64, size)
-		clear(e.filled)
-		e.fill(table, n, m)
+		e.serial++
+		e.fill(table, 0, size, n, m)
 		e.tables[string(e.key)] = table
 	}
 	return table
 }
 
-func (e *evaluator) fill(table []float64, n mdd.Node, m model.Marking) {
-	level := e.forest.Level(n)
+// fill writes the size values of n into table, from first on.
+func (e *evaluator) fill(table []float64, first, size int, n mdd.Node, m model.Marking) {
+	level, values := e.forest.Level(n), table[first:first+size]
 	if len(e.levels) == 0 || e.levels[len(e.levels)-1] > level {
 		value := e.eval(m)
-		for i := range table {
-			table[i] = value
+		for i := range values {
+			values[i] = value
 		}
 		return
 	}
+	info := e.info[n]
 	if level >= e.clearFrom {
-		if earlier, ok := e.filled[n]; ok {
-			copy(table, earlier)
+		if info.filled.serial == e.serial {
+			copy(values, table[info.filled.first:])
 			return
 		}
-		e.filled[n] = table
+		info.filled = part{e.serial, first}
 	}
 	for at, arc := range e.forest.Arcs(n) {
 		m[e.placeAt[level]] = arc.Value
-		e.fill(table[e.info[n].offsets[at]:][:e.info[arc.Child].size], arc.Child, m)
+		e.fill(table, first+info.offsets[at], e.info[arc.Child].size, arc.Child, m)
 	}
 }

@@ -13,6 +13,8 @@ type index struct {
 	info  []*nodeInfo
 	// descending says, by place, that more tokens come first.
 	descending []bool
+	// serial numbers the tables that evaluators fill.
+	serial int
 }
 
 type nodeInfo struct {
@@ -21,7 +23,8 @@ type nodeInfo struct {
 	// paths counts the ways from the root to the node.
 	paths float64
 	// whole makes the node's markings one block.
-	whole bool
+	whole  bool
+	filled part
 }
 
 func newIndex(s *Space, descending []bool) *index {

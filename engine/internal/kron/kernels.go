@@ -9,10 +9,14 @@ import (
 type kernels struct {
 	*index
 	// known holds nil for a kernel with no entries.
-	known   map[kernelKey]*block.Kernel
+	known map[kernelKey]*block.Kernel
+	// empty has the tall parts of kernels that are known to have no entries.
+	empty   map[kernelKey]bool
 	entries []block.Entry
 	pending []lead
-	err     error
+	// visits counts the nodes that were walked, a measure of the work done.
+	visits int
+	err    error
 }
 
 // kernelKey has the relation Never for the kernel of all the events within a node.
@@ -55,12 +59,25 @@ func (k *kernels) finish(key kernelKey) (kernel *block.Kernel) {
 	return kernel
 }
 
+// tallPart is the level from which a part without entries is remembered. Else each path would walk it again,
+// which is quadratic on a ring with one token. Lower down, the walk costs less than the look-up.
+const tallPart = 32
+
 func (k *kernels) expandAll(n mdd.Node, first int, d descriptor) {
-	for _, t := range d.byTop[k.forest.Level(n)] {
+	level, before := k.forest.Level(n), len(k.entries)
+	key := kernelKey{n, n, mdd.Never, d.transposed}
+	if level >= tallPart && k.empty[key] {
+		return
+	}
+	k.visits++
+	for _, t := range d.byTop[level] {
 		k.expand(n, first, lead{t.relation, n, first, t.scale})
 	}
 	for at, arc := range k.forest.Arcs(n) {
 		k.expandAll(arc.Child, first+k.info[n].offsets[at], d)
+	}
+	if level >= tallPart && len(k.entries) == before {
+		k.empty[key] = true
 	}
 }
 
@@ -72,6 +89,12 @@ func (k *kernels) expand(n mdd.Node, first int, l lead) {
 		}
 		return
 	}
+	tall, before := k.forest.Level(n) >= tallPart, len(k.entries)
+	key := kernelKey{rows: n, columns: l.node, relation: l.relation}
+	if tall && k.empty[key] {
+		return
+	}
+	k.visits++
 	base := len(k.pending)
 	for at, arc := range k.forest.Arcs(n) {
 		k.pending = k.follow(k.pending, l, arc.Value)
@@ -79,5 +102,8 @@ func (k *kernels) expand(n mdd.Node, first int, l lead) {
 			k.expand(arc.Child, first+k.info[n].offsets[at], k.pending[i])
 		}
 		k.pending = k.pending[:base]
+	}
+	if tall && len(k.entries) == before {
+		k.empty[key] = true
 	}
 }

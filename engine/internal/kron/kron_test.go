@@ -77,6 +77,45 @@ func TestLongQueueWithImmediatesStaysLinear(t *testing.T) {
 	}
 }
 
+func TestLongRingStaysLinear(t *testing.T) {
+	const places = 2000
+	var text strings.Builder
+	text.WriteString("place P0 = 1")
+	for i := range places {
+		fmt.Fprintf(&text, "; t%[1]d: P%[1]d -> P%[2]d [rate %[3]d]", i, (i+1)%places, 1+i)
+	}
+	built := chainOf(t, job.Unlimited(), text.String())
+	incoming, err := built.Incoming()
+	if err != nil || incoming == nil {
+		t.Fatal(err)
+	}
+	if visits := built.kernels.visits; visits < places || visits > 4*tallPart*places {
+		t.Errorf("walked %d nodes for %d markings", visits, places)
+	}
+}
+
+func TestRateOnAWidePlaceStaysLinear(t *testing.T) {
+	const tokens = 10_000
+	j := job.Unlimited()
+	built := chainOf(t, j, fmt.Sprintf("place A = %d; there: A -> B [rate #A]; back: B -> A [rate #B]", tokens))
+	if built.Size() != tokens+1 || j.Booked() > 4000*tokens {
+		t.Errorf("%d markings in %d bytes", built.Size(), j.Booked())
+	}
+}
+
+func chainOf(t *testing.T, j *job.Job, text string) *Chain {
+	t.Helper()
+	space, err := Explore(j, nettest.Bind(t, text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	built, err := space.Chain()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return built
+}
+
 func TestCountsOfReplicasTakeFewNodes(t *testing.T) {
 	space, err := Explore(job.Unlimited(), nettest.Bind(t, `place Crews = 2; place Up = 300
 		fail: Up -> Failed [rate #Up]; soft: Failed -> Booting [weight 4]; hard: Failed -> Broken [weight 1]

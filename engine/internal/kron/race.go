@@ -16,6 +16,9 @@ import (
 const (
 	// headStart is what the favourite order gets before any other is considered.
 	headStart = 200
+	// earlyStart is what an early outsider then gets, beside the favourite alone. It lets the sparse engine list about
+	// half a million markings of a net with few places, and costs a net that it cannot list about a third of a second.
+	earlyStart = 128
 	// firstTurn is each rival's share of the first round. Shares grow by a quarter with each round.
 	firstTurn = 8
 	// The favourite gets as many turns as all its rivals together, and another engine outsiderShare.
@@ -24,7 +27,7 @@ const (
 
 var errOvertaken = errors.New("another level order finished first")
 
-// entrant is an exploration under one level order, which can be paused.
+// entrant is an exploration under one level order, or by another engine, which can be paused.
 type entrant struct {
 	resume func() (struct{}, bool)
 	stop   func()
@@ -33,16 +36,23 @@ type entrant struct {
 	share int
 	space *Space
 	err   error
+	// release is set once it has succeeded.
+	release func()
 }
 
 func enter(j *job.Job, net *model.Net, layout *structure.Layout) *entrant {
-	return newEntrant(func(pause func() error) (*Space, error) { return exploreWith(j, net, layout, pause) })
+	return newEntrant(func(e *entrant, pause func() error) {
+		e.space, e.err = exploreWith(j, net, layout, pause)
+		if e.err == nil {
+			e.release = e.space.Release
+		}
+	})
 }
 
-func newEntrant(explore func(pause func() error) (*Space, error)) *entrant {
+func newEntrant(explore func(e *entrant, pause func() error)) *entrant {
 	e := &entrant{share: 1}
 	e.resume, e.stop = iter.Pull(func(yield func(struct{}) bool) {
-		e.space, e.err = explore(func() error {
+		explore(e, func() error {
 			if !yield(struct{}{}) {
 				return errOvertaken
 			}
@@ -65,49 +75,76 @@ func (e *entrant) decisive() bool {
 
 // Explore finds the reachable tangible markings of net. No estimate tells the best
 // level order for sure, so if the favourite is slow, others run beside it until one finishes.
-func Explore(j *job.Job, net *model.Net) (*Space, error) { return ExploreAgainst(j, net, nil) }
+func Explore(j *job.Job, net *model.Net) (*Space, error) {
+	space, _, err := ExploreAgainst(j, net)
+	return space, err
+}
 
-// ExploreAgainst lets another engine join the race, which must call pause after each slice
-// of its work and end with its error. If that engine finishes first, the Space is nil.
-func ExploreAgainst(j *job.Job, net *model.Net, outsider func(pause func() error) error) (*Space, error) {
+// Outsider is another engine in the race.
+type Outsider struct {
+	// Explore must call pause after each slice of its work, and end with its error.
+	// If it succeeds, it returns what frees its memory.
+	Explore func(pause func() error) (release func(), err error)
+	// Early lets it start before the rival orders are worked out.
+	Early bool
+}
+
+// ExploreAgainst lets other engines join the race. If one of them finishes first,
+// the Space is nil and its index is returned. The memory of all losers is freed.
+func ExploreAgainst(j *job.Job, net *model.Net, outsiders ...Outsider) (*Space, int, error) {
 	j.Progress(exploring, -1, "")
 	ties := couplings(j, net)
-	favourite, err := structure.Analyze(j, net, ties)
+	layout, err := structure.Analyze(j, net, ties)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	field := []*entrant{enter(j, net, favourite)}
+	favourite := enter(j, net, layout)
+	field, early := []*entrant{favourite}, []*entrant{favourite}
+	for _, o := range outsiders {
+		e := newEntrant(func(e *entrant, pause func() error) { e.release, e.err = o.Explore(pause) })
+		e.share, field = outsiderShare, append(field, e)
+		if o.Early {
+			early = append(early, e)
+		}
+	}
 	var winner *entrant
 	defer func() {
 		for _, e := range field {
-			if e.stop(); e != winner && e.space != nil {
-				e.space.Release()
+			if e.stop(); e != winner && e.release != nil {
+				e.release()
 			}
 		}
 	}()
-	if field[0].run(headStart); !field[0].decisive() {
-		rivals, err := structure.Rivals(j, net, ties, favourite)
+	favourite.run(headStart)
+	for given := 0; given < earlyStart && len(early) > 1 && firstDecisive(early) == nil; given += firstTurn {
+		job.Deal(j.Threads(), len(early), func(_, k int) { early[k].run(firstTurn) })
+	}
+	if firstDecisive(early) == nil {
+		rivals, err := structure.Rivals(j, net, ties, layout)
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
-		if outsider != nil {
-			field = append(field, newEntrant(func(pause func() error) (*Space, error) { return nil, outsider(pause) }))
-			field[1].share = outsiderShare
+		for _, rival := range rivals {
+			field = append(field, enter(j, net, rival))
 		}
-		for _, layout := range rivals {
-			field = append(field, enter(j, net, layout))
-		}
-		field[0].share = len(rivals)
+		favourite.share = len(rivals)
 	}
 	winner = race(j, field)
-	return winner.space, winner.err
+	return winner.space, slices.Index(field, winner) - 1, winner.err
+}
+
+func firstDecisive(field []*entrant) *entrant {
+	if at := slices.IndexFunc(field, (*entrant).decisive); at >= 0 {
+		return field[at]
+	}
+	return nil
 }
 
 // race returns the first to finish or to find a fault. Running out of memory counts only when all have.
 func race(j *job.Job, field []*entrant) *entrant {
 	for turn := firstTurn; ; turn += turn / 4 {
-		if at := slices.IndexFunc(field, (*entrant).decisive); at >= 0 {
-			return field[at]
+		if first := firstDecisive(field); first != nil {
+			return first
 		}
 		if !slices.ContainsFunc(field, func(e *entrant) bool { return !e.done }) {
 			return field[0]

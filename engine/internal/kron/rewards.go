@@ -25,15 +25,26 @@ func (c *Chain) Values(f *model.Func) chain.Field {
 // Firings implements chain.Chain.
 func (c *Chain) Firings(transition int) chain.Field {
 	var products []product
-	for _, e := range c.events {
-		fires := func(f *component.Factor) bool { return slices.Contains(f.Immediates, transition) }
-		if e.Transition == transition || slices.ContainsFunc(e.Factors, fires) {
-			products = append(products, eventProduct(e, func(f *component.Factor, m model.Marking) float64 {
-				return firingRate(f, m, transition, fires(f))
-			}))
-		}
+	for _, e := range c.firing[transition] {
+		products = append(products, eventProduct(e, func(f *component.Factor, m model.Marking) float64 {
+			return firingRate(f, m, transition, slices.Contains(f.Immediates, transition))
+		}))
 	}
 	return c.field(products)
+}
+
+// eventsFiring lists, for each of so many transitions, the events in which it may fire.
+func eventsFiring(events []*component.Event, transitions int) [][]*component.Event {
+	firing := make([][]*component.Event, transitions)
+	for _, e := range events {
+		firing[e.Transition] = append(firing[e.Transition], e)
+		for _, f := range e.Factors {
+			for _, t := range f.Immediates {
+				firing[t] = append(firing[t], e)
+			}
+		}
+	}
+	return firing
 }
 
 // firingRate is the factor's total weight, times the mean firings of an immediate transition if counted.

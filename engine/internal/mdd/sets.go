@@ -114,11 +114,21 @@ func (p *Projection) project(n Node, levels []int) Node {
 	if levels[0] == f.Level(n) {
 		return remember(f, key, f.mapChildren(n, func(child Node) Node { return p.project(child, levels) }))
 	}
-	all := Empty
-	for _, arc := range f.Arcs(n) {
-		all = f.Union(all, p.project(arc.Child, levels))
+	return remember(f, key, p.unite(f.Arcs(n), levels))
+}
+
+// unite returns the union of the projections of the arcs' children. It halves a long list, since
+// adding one child at a time would copy the growing result for each, which is quadratic.
+func (p *Projection) unite(arcs []Arc, levels []int) Node {
+	const short = 16
+	if half := len(arcs) / 2; len(arcs) > short {
+		return p.forest.Union(p.unite(arcs[:half], levels), p.unite(arcs[half:], levels))
 	}
-	return remember(f, key, all)
+	all := Empty
+	for _, arc := range arcs {
+		all = p.forest.Union(all, p.project(arc.Child, levels))
+	}
+	return all
 }
 
 // visitWork is what a visit to one marking counts as, since it mostly runs a factor explicitly.

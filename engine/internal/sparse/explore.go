@@ -28,6 +28,9 @@ type explorer struct {
 	watch     *growth.Watch
 	timed     []int
 	work      int
+	// pause, if set, is called after each slice of work, as long as no more than maxBytes are held.
+	pause    func() error
+	maxBytes int64
 
 	from, to model.Marking
 	row      []chain.Entry
@@ -36,16 +39,34 @@ type explorer struct {
 // Explore returns the chain of a net. Unless maxStates is 0, it stops with
 // ErrTooLarge on finding more states than that. An error leaves no memory booked.
 func Explore(j *job.Job, net *model.Net, maxStates int) (*Chain, error) {
+	e := newExplorer(j, net)
+	e.maxStates = maxStates
+	return e.explore()
+}
+
+// ExploreInSlices is Explore for a race. It calls pause after each slice of work, and ends with
+// its error. It gives up with a diag.MemoryLimit error once it holds more than maxBytes.
+func ExploreInSlices(j *job.Job, net *model.Net, maxBytes int64, pause func() error) (*Chain, error) {
+	e := newExplorer(j, net)
+	e.pause, e.maxBytes = pause, maxBytes
+	return e.explore()
+}
+
+func newExplorer(j *job.Job, net *model.Net) *explorer {
 	e := &explorer{
-		Chain: newChain(j, net), maxStates: maxStates, resolver: vanishing.NewResolver(j, net), watch: growth.NewWatch(j, net),
+		Chain: newChain(j, net), resolver: vanishing.NewResolver(j, net), watch: growth.NewWatch(j, net),
 		from: make(model.Marking, len(net.Places)), to: make(model.Marking, len(net.Places)),
 	}
-	defer e.resolver.Release()
 	for t := range net.Transitions {
 		if !net.Transitions[t].Immediate() {
 			e.timed = append(e.timed, t)
 		}
 	}
+	return e
+}
+
+func (e *explorer) explore() (*Chain, error) {
+	defer e.resolver.Release()
 	if err := e.run(); err != nil {
 		e.Release()
 		return nil, e.watch.Explain(err)
@@ -180,5 +201,11 @@ func (e *explorer) spend(work int) error {
 
 func (e *explorer) poll() error {
 	e.job.Progress("exploring the markings", -1, "%d found", e.Size())
-	return e.watch.Poll()
+	if err := e.watch.Poll(); err != nil || e.pause == nil {
+		return err
+	}
+	if e.ledger.Held() > e.maxBytes {
+		return diag.Errorf(diag.MemoryLimit, "the sparse engine has used up its share of the memory")
+	}
+	return e.watch.Pause(e.pause)
 }

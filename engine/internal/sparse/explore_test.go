@@ -124,3 +124,14 @@ func BenchmarkExplore(b *testing.B) {
 		}
 	}
 }
+
+func TestARacerKeepsToItsShareOfMemory(t *testing.T) {
+	j, slices := job.Unlimited(), 0
+	_, err := sparse.ExploreInSlices(j, nettest.Bind(t, "in: !1e7*Q -> Q"), 1<<20, func() error {
+		slices++
+		return nil
+	})
+	if diag.KindOf(err) != diag.MemoryLimit || slices == 0 || j.Booked() != 0 {
+		t.Errorf("got %v after %d slices, with %d bytes booked", err, slices, j.Booked())
+	}
+}
