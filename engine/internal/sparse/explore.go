@@ -20,6 +20,9 @@ var ErrTooLarge = errors.New("the net has too many markings for the sparse engin
 // pollWork is roughly how many places and transitions are handled between two polls.
 const pollWork = 1 << 18
 
+// vanishingWork weighs those of a vanishing marking, which also has to be eliminated.
+const vanishingWork = 4
+
 // explorer builds a Chain.
 type explorer struct {
 	*Chain
@@ -114,7 +117,7 @@ func (e *explorer) expand(state int) error {
 	if err := e.appendRow(state); err != nil {
 		return err
 	}
-	return e.spend(len(e.timed))
+	return e.spend(len(e.timed) + vanishingWork*e.resolver.TakeWork())
 }
 
 func (e *explorer) fire(state, t int, rate float64) error {
@@ -189,14 +192,16 @@ func (e *explorer) reserveRow(entries int) error {
 	return store.Grow(e.ledger, &e.matrix.Rate, entries)
 }
 
-// spend counts work, and polls when enough is done.
+// spend counts work, and polls once for each slice of it.
 func (e *explorer) spend(work int) error {
 	const overhead = 16
-	if e.work += work + overhead; e.work < pollWork {
-		return nil
+	e.work += work + overhead
+	for ; e.work >= pollWork; e.work -= pollWork {
+		if err := e.poll(); err != nil {
+			return err
+		}
 	}
-	e.work = 0
-	return e.poll()
+	return nil
 }
 
 func (e *explorer) poll() error {
@@ -204,7 +209,7 @@ func (e *explorer) poll() error {
 	if err := e.watch.Poll(); err != nil || e.pause == nil {
 		return err
 	}
-	if e.ledger.Held() > e.maxBytes {
+	if e.ledger.Held()+e.resolver.Held() > e.maxBytes {
 		return diag.Errorf(diag.MemoryLimit, "the sparse engine has used up its share of the memory")
 	}
 	return e.watch.Pause(e.pause)

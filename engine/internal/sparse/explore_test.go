@@ -135,3 +135,14 @@ func TestARacerKeepsToItsShareOfMemory(t *testing.T) {
 		t.Errorf("got %v after %d slices, with %d bytes booked", err, slices, j.Booked())
 	}
 }
+
+func TestVanishingMarkingsCountAsWork(t *testing.T) {
+	net, slices := nettest.Bind(t, "place A = 1; go: A -> 100000*B; drain: B -> [weight 1]"), 0
+	c, err := sparse.ExploreInSlices(job.Unlimited(), net, 1<<30, func() error {
+		slices++
+		return nil
+	})
+	if err != nil || c.Size() != 2 || slices < 3 {
+		t.Errorf("got %v after %d slices", err, slices)
+	}
+}

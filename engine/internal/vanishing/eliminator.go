@@ -49,7 +49,11 @@ type Eliminator struct {
 }
 
 // scratch is room for two whole markings, which Eliminators that take turns can share.
-type scratch struct{ from, to model.Marking }
+type scratch struct {
+	from, to model.Marking
+	// work counts the places and transitions that their searches have handled.
+	work int
+}
 
 // New returns an Eliminator that considers only the given immediate transitions.
 func New(j *job.Job, net *model.Net, immediates []int) *Eliminator {

@@ -13,6 +13,7 @@ import (
 type Resolver struct {
 	job      *job.Job
 	clusters []*Eliminator
+	scratch  *scratch
 	all      []int   // the indices of the clusters
 	touched  [][]int // per transition, the clusters whose places it writes
 
@@ -30,17 +31,17 @@ type choice struct {
 
 // NewResolver returns a Resolver for a net.
 func NewResolver(j *job.Job, net *model.Net) *Resolver {
-	r := &Resolver{job: j, touched: make([][]int, len(net.Transitions))}
+	r := &Resolver{job: j, scratch: &scratch{}, touched: make([][]int, len(net.Transitions))}
 	var immediates []int
 	for t := range net.Transitions {
 		if net.Transitions[t].Immediate() {
 			immediates = append(immediates, t)
 		}
 	}
-	shared, users := &scratch{}, make([][]int, len(net.Places))
+	users := make([][]int, len(net.Places))
 	for c, cluster := range Clusters(net, immediates) {
 		e := New(j, net, cluster)
-		e.scratch = shared
+		e.scratch = r.scratch
 		r.clusters, r.all = append(r.clusters, e), append(r.all, c)
 		for _, p := range e.places {
 			users[p] = append(users[p], c)
@@ -104,6 +105,23 @@ func (r *Resolver) Walk(after int, m model.Marking, visit func(target model.Mark
 			return nil, r.job.Err()
 		}
 	}
+}
+
+// TakeWork returns how many places and transitions were handled in vanishing markings since its last call.
+func (r *Resolver) TakeWork() int {
+	work := r.scratch.work
+	r.scratch.work = 0
+	return work
+}
+
+// Held is how many bytes are booked for what is remembered.
+func (r *Resolver) Held() (bytes int64) {
+	for _, e := range r.clusters {
+		if e.graph != nil {
+			bytes += e.graph.ledger.Held()
+		}
+	}
+	return bytes
 }
 
 // Release forgets what is remembered and returns its memory.

@@ -102,6 +102,7 @@ func (s *search) enter(v int32) error {
 		clear(s.scratch.from)
 		s.watch = growth.NewWatchFrom(s.job, s.net, s.transitions, s.marking(s.stack[0]))
 	}
+	s.scratch.work += len(s.places) + len(s.transitions)
 	m := s.marking(v)
 	if err := s.observe(m); err != nil {
 		return err
