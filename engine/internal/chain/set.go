@@ -46,6 +46,26 @@ func (s Set) Within(from, to int) int {
 	return n - bits.OnesCount64(s[last]>>((to-1)&63)>>1)
 }
 
+// Next returns the first state in [from, to) that is in s if member is true, or is not if it is false. With none, it returns to.
+func (s Set) Next(from, to int, member bool) int {
+	if s == nil {
+		if member {
+			return to
+		}
+		return from
+	}
+	for ; from < to; from = (from | 63) + 1 {
+		word := s[from>>6]
+		if !member {
+			word = ^word
+		}
+		if word >>= from & 63; word != 0 {
+			return min(to, from+bits.TrailingZeros64(word))
+		}
+	}
+	return to
+}
+
 // All yields the states of s in ascending order.
 func (s Set) All() iter.Seq[int] {
 	return func(yield func(int) bool) {

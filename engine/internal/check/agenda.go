@@ -81,7 +81,7 @@ func (a *agenda) prefersDistribution(f *query.Formula) bool {
 // distribution returns the long-run distribution, or the one over f's horizon. The Checker keeps the vector.
 func (c *Checker) distribution(f *query.Formula, precision solve.Precision) (*solve.Solution, error) {
 	if !inSeries(f) {
-		return c.solver.LongRun(precision.Relative)
+		return c.solver.LongRun(precision)
 	}
 	h := horizonOf(f)
 	if c.latest != nil {

@@ -4,15 +4,28 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/query"
 	"github.com/kronet-pn/kronet/engine/internal/solve"
 )
 
-// estimate returns the value of a numerical formula for the initial distribution.
+// estimate returns the value of a numerical formula for the initial distribution. Neither it nor its error is NaN.
 func (c *Checker) estimate(f *query.Formula, precision solve.Precision) (solve.Estimate, error) {
 	if err := c.open(); err != nil {
 		return solve.Estimate{}, err
 	}
+	e, err := c.solveFormula(f, precision)
+	if err == nil && (math.IsNaN(e.Value) || math.IsNaN(e.Error) || math.IsInf(e.Error, 0)) {
+		err = outOfRange(f)
+	}
+	return e, err
+}
+
+func outOfRange(f *query.Formula) error {
+	return diag.Errorf(diag.NoConvergence, "%s: the numbers on the way to its value are beyond the range of a double", f.Text)
+}
+
+func (c *Checker) solveFormula(f *query.Formula, precision solve.Precision) (solve.Estimate, error) {
 	if f.Kind == query.Variance {
 		return c.variance(f, precision)
 	}
@@ -103,8 +116,13 @@ func (c *Checker) solveInitially(p *problem, precision solve.Precision) (solve.E
 			return solve.Estimate{}, err
 		}
 		defer c.solver.Free(times.X)
+		for state, rate := range p.rates {
+			if rate == 0 {
+				times.X[state] = 0 // It may have overflowed, where a probability has not.
+			}
+		}
 		value := solve.Dot(times.X, p.rates)
-		return c.complete(p, solve.Estimate{Value: value, Error: value * (times.Relative + summation), Effort: times.Effort}), nil
+		return c.complete(p, solve.Estimate{Value: value, Error: value * (times.Relative + summation), Effort: times.Effort}), checkFinite(value)
 	}
 	values, err := c.solveAll(p, precision, nil)
 	if err != nil {
@@ -112,7 +130,15 @@ func (c *Checker) solveInitially(p *problem, precision solve.Precision) (solve.E
 	}
 	defer c.solver.Free(values.X)
 	mean, _ := solve.Mean(values.X, c.chain.Initial())
-	return solve.Estimate{Value: mean, Error: mean*(values.Relative+summation) + values.Absolute, Proven: values.Proven, Effort: values.Effort}, nil
+	return solve.Estimate{Value: mean, Error: mean*(values.Relative+summation) + values.Absolute, Proven: values.Proven, Effort: values.Effort}, checkFinite(mean)
+}
+
+// checkFinite fails for a value that is known to be finite, and has overflowed.
+func checkFinite(value float64) error {
+	if math.IsInf(value, 0) {
+		return diag.Errorf(diag.NoConvergence, "the value is finite, but it or a time on the way to it is beyond the largest double, 1.8e308")
+	}
+	return nil
 }
 
 // complete adds to an estimate over a problem's rates what is known without solving, and the earlier errors.

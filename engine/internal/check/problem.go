@@ -178,7 +178,7 @@ func (c *Checker) solveAll(p *problem, precision solve.Precision, threshold *que
 		values, err = c.solver.Earnings(p.rates, p.within, precision.Relative)
 		c.solver.Free(p.rates)
 	case longRun:
-		values, err = c.solver.Gains(p.rates, precision.Relative)
+		values, err = c.solver.Gains(p.rates, precision)
 		c.solver.Free(p.rates)
 	}
 	if err != nil {

@@ -147,6 +147,9 @@ func (c *Checker) compareAll(f *query.Formula) (set chain.Set, err error) {
 		set = chain.NewSet(c.chain.Size())
 		for state := range c.chain.Size() {
 			low, high := bounds.at(state)
+			if math.IsNaN(low) || math.IsNaN(high) {
+				return 0, outOfRange(f)
+			}
 			holds, decided := verdict(low, high, f.Threshold)
 			if holds {
 				set.Add(state)

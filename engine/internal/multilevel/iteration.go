@@ -2,6 +2,7 @@ package multilevel
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -32,6 +33,9 @@ type finest interface {
 	// dissolve drops the levels below.
 	dissolve()
 	imbalance(leastFlow float64) float64
+	// eliminates reports whether a cycle is exact.
+	eliminates() bool
+	randomField(random *rand.Rand) []float64
 }
 
 // iteration runs the cycles on the finest level.
@@ -47,13 +51,16 @@ type iteration struct {
 	builtAt     int
 	// sizes are those of the steps since the cycle last changed.
 	sizes []float64
+	// verifiedGain is the ratio of error to step that verify has found for the present aggregates, or 0.
+	verifiedGain float64
 }
 
 // iterate runs cycles on the finest level, whose iterate is x, until the estimated error is within tolerance.
 func iterate(j *job.Job, top finest, x, exit []float64, tolerance float64) (Stats, error) {
 	n := len(x)
 	perDepth := 16 * int64(n)
-	bytes := 32*int64(n) + leastDepth*perDepth
+	// Beside the history there are four vectors for the cycles, and two for verify.
+	bytes := 48*int64(n) + leastDepth*perDepth
 	extraDepth := min(max((j.Available()-bytes)/2/perDepth, 0), mostDepth-leastDepth)
 	bytes += extraDepth * perDepth
 	if err := j.Reserve(bytes, purpose); err != nil {
@@ -67,14 +74,14 @@ func iterate(j *job.Job, top finest, x, exit []float64, tolerance float64) (Stat
 		step:         make([]float64, n),
 		built:        make([]float64, n),
 	}
-	err := it.run(j, tolerance)
+	err := it.run(j, min(tolerance, coarsest))
 	return it.Stats, err
 }
 
 func (it *iteration) run(j *job.Job, tolerance float64) error {
 	it.rebuild()
 	milestone, reached := math.Inf(1), 0
-	for it.Cycles < maxCycles {
+	for limit := maxCycles; it.Cycles < limit; {
 		size, stale, err := it.cycle(j)
 		if err != nil {
 			return err
@@ -82,9 +89,21 @@ func (it *iteration) run(j *job.Job, tolerance float64) error {
 		it.Error = it.estimate(size)
 		if it.Error <= tolerance && !stale {
 			it.Error = max(it.Error, it.top.imbalance(it.leastFlow))
-			if it.Error <= tolerance {
+			if it.Error <= tolerance && (it.verifiedGain > 0 || it.top.eliminates()) {
 				return j.Err()
 			}
+		}
+		if it.Error <= tolerance && !stale {
+			before := it.Cycles
+			if it.verifiedGain, err = it.verify(j); err != nil {
+				return err
+			}
+			it.Error = max(it.Error, safety*it.verifiedGain*max(size, noise/10))
+			if it.Error <= tolerance {
+				return nil
+			}
+			limit, reached = limit+it.Cycles-before, it.Cycles
+			continue
 		}
 		j.Progress("solving by multilevel aggregation", -1, "cycle %d, step %.1e", it.Cycles, size)
 		if it.Error < milestone/2 {
@@ -129,7 +148,7 @@ func (it *iteration) cycle(j *job.Job) (size float64, stale bool, err error) {
 // that is mere rounding counts as small.
 func (it *iteration) estimate(size float64) float64 {
 	const unobservedGain = 1e4
-	gain := it.acceleration.gain
+	gain := max(it.acceleration.gain, it.verifiedGain)
 	switch count := len(it.sizes); {
 	case size <= noise:
 	case count <= window:
@@ -157,7 +176,7 @@ func (it *iteration) prepare(j *job.Job, size float64, stale bool) {
 
 func (it *iteration) rebuild() {
 	it.top.dissolve()
-	it.builtAt = it.Cycles
+	it.builtAt, it.verifiedGain = it.Cycles, 0
 	copy(it.built, it.x)
 	it.forget()
 }

@@ -94,6 +94,8 @@ func (l *level) attach(incoming *csr.Matrix) {
 
 func (l *level) dissolve() { l.coarse, l.plan = nil, nil }
 
+func (l *level) eliminates() bool { return l.plan != nil }
+
 func (l *level) cycle(j *job.Job, how manner) error {
 	if err := j.Err(); err != nil {
 		return err

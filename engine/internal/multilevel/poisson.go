@@ -29,7 +29,7 @@ func Poisson(j *job.Job, m *csr.Matrix, pi, b, x []float64, tolerance float64) (
 	scale := max(floats.Norm(b, math.Inf(1)), math.SmallestNonzeroFloat64)
 	residual := make([]float64, len(x))
 	p.Error = poissonResidual(m, b, x, residual) / scale
-	for p.Error > tolerance {
+	for !(p.Error <= tolerance) {
 		better, err := p.correction(j, residual)
 		if err != nil {
 			return p.Stats, err

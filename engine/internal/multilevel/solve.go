@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/csr"
 	"github.com/kronet-pn/kronet/engine/internal/job"
@@ -11,6 +13,9 @@ import (
 
 // finestTolerance is the least tolerance that Stationary is asked for.
 const finestTolerance = 2e-13
+
+// unreported is a size below which no relative error is promised to the user.
+const unreported = 1e-256
 
 // Solve turns the guess x into the solution of (D−M)x = b, where D holds the
 // sums of row and leak, b ≥ 0, and every state can reach a leak. Entries get an
@@ -66,7 +71,7 @@ func solveLive(j *job.Job, m *csr.Matrix, leak, b, x []float64, tolerance float6
 		}
 		stats.Error = 2*(weighing.Error+solving.Error) + moved(previous, x, y)
 		if pass > 0 && stats.Error <= tolerance {
-			return stats, nil
+			return stats, checkCovered(x, y)
 		}
 	}
 	return stats, diag.Errorf(diag.NoConvergence,
@@ -148,6 +153,17 @@ func moved(from, to, weights []float64) (worst float64) {
 		}
 	}
 	return worst
+}
+
+// checkCovered fails if an entry whose accuracy is not promised could be large enough to matter.
+func checkCovered(x, weights []float64) error {
+	least := floats.Dot(x, weights) * (covered / mass)
+	for i, v := range x {
+		if v*weights[i] < least && least > unreported*weights[i] {
+			return errOutOfRange()
+		}
+	}
+	return nil
 }
 
 // restrictTo drops the states that are not kept, and turns the rates to them into leaks.

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"math"
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/chain"
@@ -41,7 +42,7 @@ func (s *Solver) Sojourn(within chain.Set, tolerance float64) (*Solution, error)
 			return nil, err
 		}
 		it := s.newIteration("solving for the times to absorption", incoming, x, sys.states)
-		it.sweep.Source = source
+		it.sweep.Source, it.test = source, &mixingTest{it: it, restart: start}
 		if _, it.sweep.Reverse, err = s.wander(start[0].State, it.sweep.Frozen); err != nil {
 			return nil, err
 		}
@@ -53,6 +54,7 @@ func (s *Solver) Sojourn(within chain.Set, tolerance float64) (*Solution, error)
 				floats.Scale(entering/leaving, x)
 			}
 		}
+		it.defect = func() float64 { return math.Abs(Dot(x, leak)/entering - 1) }
 		return it, err
 	}
 	return s.solve(sys, tolerance)
@@ -108,7 +110,11 @@ func (s *Solver) earnings(rates []float64, states []int, x []float64) *system {
 		return stats.Cycles, stats.Error, err
 	}
 	sys.sweeps = func() (*iteration, error) {
-		return s.backwardSweeps("solving for the values until absorption", rates, x, sys.states)
+		it, err := s.backwardSweeps("solving for the values until absorption", rates, x, sys.states)
+		if err == nil {
+			it.test = &contractionTest{it: it}
+		}
+		return it, err
 	}
 	return sys
 }

@@ -19,6 +19,9 @@ const (
 )
 
 func unproven(reached float64) error {
+	if math.IsNaN(reached) || math.IsInf(reached, 0) {
+		return diag.Errorf(diag.NoConvergence, "no bounds could be proven: the expected times in this chain span more than doubles can hold")
+	}
 	return diag.Errorf(diag.NoConvergence, "the bounds could not be narrowed below a relative width of %.2g", reached)
 }
 
@@ -44,12 +47,12 @@ func (s *Solver) enclose(class []int, rates, stationary []float64, relative, abs
 			e.Error = max(e.Error, r.magnitude(state))
 		})
 		wanted := relative*math.Abs(e.Value) + absolute + Negligible
-		if e.Error <= 0.9*wanted {
+		if e.Error <= 0.9*wanted && !math.IsInf(wanted, 1) {
 			slop, err := s.encloseSlop(r, stationary, wanted/20)
 			e.Error += slop + 2*roundoff*math.Abs(e.Value)
 			return e, err
 		}
-		if e.Error > last/2 {
+		if !(e.Error < last/2) {
 			return e, unproven(e.Error / e.Value)
 		}
 		spent, err := s.flatten(r, stationary, e.Error, max(roundGain, wanted/e.Error/2))
@@ -123,7 +126,7 @@ func (s *Solver) proveEarnings(solution *Solution, rates []float64, states []int
 	for last, rounds := math.Inf(1), 1.0; ; last, rounds = solution.Relative, rounds+1 {
 		var c, relative, absolute float64
 		r.each(func(state int) {
-			if size := r.magnitude(state) + r.slop[state]; size > 0 {
+			if size := r.magnitude(state) + r.slop[state]; size != 0 {
 				c = max(c, size/w[state])
 			}
 			if x[state] > scant {
@@ -190,7 +193,7 @@ func (s *Solver) excess(w, z []float64, states []int) (worst float64, err error)
 	defer r.release()
 	err = r.addDrift(1, z)
 	r.each(func(state int) {
-		if short := r.high[state] + math.Abs(r.low[state]) + r.slop[state]; short > 0 {
+		if short := r.high[state] + math.Abs(r.low[state]) + r.slop[state]; !(short <= 0) {
 			worst = max(worst, short/w[state]*(1+8*roundoff))
 		}
 	})

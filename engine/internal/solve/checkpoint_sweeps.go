@@ -3,6 +3,7 @@ package solve
 import (
 	"fmt"
 	"hash"
+	"math"
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/job"
@@ -33,13 +34,24 @@ func (s *sweepState) notes() []float64 {
 	for _, old := range m.snapshots {
 		notes = append(append(notes, old.step), old.values...)
 	}
+	// A test that used the iterate's vector cannot be repeated without losing the iterate.
+	if t, mixing := s.it.test.(*mixingTest); mixing && s.it.condition > 0 && !math.IsInf(s.it.condition, 1) {
+		notes = append(notes, s.it.condition, float64(t.anchor), t.anchorShare)
+	}
 	return notes
 }
 
 func (s *sweepState) recall(notes []float64) bool {
-	const fixed = 4
+	const fixed, ofTest = 4, 3
 	m := s.it.monitor
 	width := 1 + len(m.states)
+	if t, mixing := s.it.test.(*mixingTest); mixing && len(notes) > fixed && (len(notes)-fixed)%width == ofTest {
+		test := notes[len(notes)-ofTest:]
+		if !(test[0] >= 1 && test[1] >= 0 && test[1] < float64(len(s.it.x))) {
+			return false
+		}
+		s.it.condition, t.anchor, t.anchorShare, notes = test[0], int(test[1]), test[2], notes[:len(notes)-ofTest]
+	}
 	if len(notes) < fixed || (len(notes)-fixed)%width != 0 || len(notes) > fixed+keptSnapshots*width {
 		return false
 	}

@@ -23,6 +23,10 @@ type extrapolator struct {
 	spare []trace.Trace
 	// start is the sample from which the running group began.
 	start []float64
+	// groupLength is the number of sweeps in a group.
+	groupLength int
+	// interrupted says that the last group's result has not been taken in.
+	interrupted bool
 }
 
 // result is what a group of sweeps made.
@@ -33,7 +37,7 @@ type result struct {
 
 // newExtrapolator keeps as many results as memory allows, which may be none.
 func newExtrapolator(it *iteration) *extrapolator {
-	e := &extrapolator{iteration: it, width: trace.Full, start: it.monitor.take(it.x)}
+	e := &extrapolator{iteration: it, width: trace.Full, start: it.monitor.take(it.x), groupLength: firstGroup}
 	if e.deepen(firstDepth); e.depth() == 0 {
 		e.width = trace.Narrow
 		e.deepen(1)
@@ -55,7 +59,10 @@ func (e *extrapolator) deepen(depth int) {
 	}
 }
 
-func (e *extrapolator) release() { e.job.Release(int64(e.depth()) * e.traceBytes()) }
+func (e *extrapolator) release() {
+	e.job.Release(int64(e.depth()) * e.traceBytes())
+	e.past, e.spare = nil, nil
+}
 
 // forget drops the oldest results.
 func (e *extrapolator) forget(count int) {

@@ -3,19 +3,23 @@ package solve
 import "gonum.org/v1/gonum/floats"
 
 // Gains returns, for each state, the long-run mean of non-negative rates from there.
-func (s *Solver) Gains(rates []float64, tolerance float64) (*Solution, error) {
+func (s *Solver) Gains(rates []float64, precision Precision) (*Solution, error) {
 	classes, err := s.Classes()
 	if err != nil {
 		return nil, err
 	}
+	tolerance, largest := precision.Relative, floats.Max(rates)
 	if len(classes.Closed) > 1 {
 		tolerance /= 2
 	}
-	stationary, err := s.Stationary(tolerance)
+	stationary, err := s.Stationary(Precision{tolerance, precision.Floor / max(1, largest)})
 	if err != nil {
 		return nil, err
 	}
 	gains := &Solution{Proven: true, Effort: stationary.Effort}
+	if !s.certify {
+		gains.Absolute = stationary.Absolute * largest
+	}
 	if gains.X, err = s.Vector(); err != nil {
 		return nil, err
 	}
@@ -94,7 +98,7 @@ func (s *Solver) inherit(values *Solution, classes *Classes, tolerance float64) 
 	defer s.Free(inherited.X)
 	floats.Add(values.X, inherited.X)
 	values.Relative += inherited.Relative * (1 + values.Relative)
-	values.Absolute, values.Proven = inherited.Absolute, values.Proven && inherited.Proven
+	values.Absolute, values.Proven = values.Absolute+inherited.Absolute, values.Proven && inherited.Proven
 	values.Add(inherited.Effort)
 	return nil
 }

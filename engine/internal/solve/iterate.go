@@ -17,6 +17,8 @@ const (
 	safety = 3
 	// leastSweeps are done before a slow iteration may give up.
 	leastSweeps = 240
+	// mostTests bounds how often an iteration is tested anew because it has moved on since the last test.
+	mostTests = 4
 )
 
 // iteration is Gauss-Seidel on one vector, with extrapolation as far as memory allows.
@@ -35,10 +37,17 @@ type iteration struct {
 	errorPerStep float64
 	// correct, if set, improves x between extrapolations.
 	correct func()
+	// defect, if set, is by how much x misses a condition that the sweeps do not keep. It counts as part of a step.
+	defect func() float64
+	// test must be passed before the iteration ends. It is nil only where a proof follows.
+	test convergenceTest
 
-	monitor                   *monitor
-	sweeps                    int64
-	error                     float64
+	monitor            *monitor
+	sweeps, testSweeps int64
+	// step is the largest relative change of an entry in the last sweep.
+	step, error float64
+	// condition is the test's bound on the error over the step, or 0 before the test.
+	condition float64
 	extrapolated, overRelaxed bool
 }
 
@@ -60,32 +69,71 @@ func (it *iteration) solution() *Solution {
 	if it.extrapolated {
 		method = "extrapolated " + method
 	}
-	return &Solution{X: it.x, Relative: it.error, Effort: effort(method, it.sweeps)}
+	return &Solution{X: it.x, Relative: it.error, Effort: effort(method, it.sweeps+it.testSweeps)}
 }
 
-// run sweeps until the estimated error is within tolerance, or until that looks more than patience sweeps away.
+// run sweeps until the error is within tolerance and the test is passed, or until that looks more than patience sweeps away.
 func (it *iteration) run(tolerance float64, patience int64) (converged bool, err error) {
 	saving, err := it.resume()
 	if err != nil {
 		return false, err
 	}
 	defer saving.end()
+	// A test that will use the iterate's vector comes early, when there is little to lose.
+	goal := tolerance
+	if it.homogeneous && it.condition == 0 && it.cramped() {
+		goal = max(tolerance, roughError)
+	}
 	extrapolator := newExtrapolator(it)
-	defer extrapolator.release()
-	first, length := it.sweeps, firstGroup
+	defer func() { extrapolator.release() }()
+	for range mostTests {
+		if converged, err = it.converge(goal, patience, extrapolator, saving); err != nil || !converged {
+			return false, err
+		}
+		if verified, err := it.verified(); err != nil || verified {
+			return verified, err
+		}
+		if it.cramped() {
+			extrapolator.release()
+		}
+		if err := it.verify(tolerance, max(firstPatience, it.sweeps), saving); err != nil {
+			return false, err
+		}
+		if it.error <= tolerance {
+			return true, nil
+		}
+		if !it.canReach(tolerance) {
+			return false, nil
+		}
+		if goal = tolerance; extrapolator.depth() == 0 {
+			extrapolator = newExtrapolator(it)
+		}
+	}
+	return false, nil
+}
+
+// canReach reports whether a step that rounding allows would be small enough, as far as the test has shown.
+func (it *iteration) canReach(tolerance float64) bool { return it.condition*2*roundoff <= tolerance }
+
+// converge sweeps until the error is within tolerance, or until that looks more than patience sweeps away.
+func (it *iteration) converge(tolerance float64, patience int64, extrapolator *extrapolator, saving *checkpoint) (bool, error) {
+	first := it.sweeps
 	var history []pace
 	var relaxation relaxation
 	defer func() { it.sweep.Omega = 1 }()
+	if extrapolator.interrupted {
+		extrapolator.advance()
+	}
 	for {
 		saving.offer()
 		if err := it.job.Err(); err != nil {
 			return false, err
 		}
-		step := it.group(length, tolerance)
-		if it.error <= tolerance {
+		step := it.group(extrapolator.groupLength, tolerance)
+		if extrapolator.interrupted = it.error <= tolerance; extrapolator.interrupted {
 			return true, nil
 		}
-		if math.IsNaN(step) {
+		if math.IsNaN(step) || math.IsInf(step, 0) {
 			return false, nil
 		}
 		if len(history) > 0 {
@@ -107,11 +155,11 @@ func (it *iteration) run(tolerance float64, patience int64) (converged bool, err
 			it.correct()
 		}
 		extrapolator.advance()
-		if length == firstGroup && done >= judgedSweeps && foreseen > slowSweeps {
+		if extrapolator.groupLength == firstGroup && done >= judgedSweeps && foreseen > slowSweeps {
 			// Results of groups of different lengths do not combine.
 			extrapolator.forget(len(extrapolator.past))
 			extrapolator.deepen(slowDepth)
-			length = slowGroup
+			extrapolator.groupLength = slowGroup
 		}
 	}
 }
@@ -147,7 +195,10 @@ func (it *iteration) group(length int, tolerance float64) float64 {
 	it.sweeps += int64(length)
 	step = max(step, it.monitor.observe(before, it.monitor.take(it.x), it.floor, it.homogeneous))
 	it.monitor.reckonWith(it.sweeps)
-	it.error = it.errorOf(step)
+	if it.step = step; last.Floor > 0 && it.defect != nil {
+		it.step += it.defect()
+	}
+	it.error = it.errorOf(it.step)
 	if last.Floor == 0 {
 		it.error = max(it.error, 2*tolerance)
 	}
@@ -158,5 +209,5 @@ func (it *iteration) errorOf(step float64) float64 {
 	if it.errorPerStep > 0 {
 		return it.errorPerStep * step
 	}
-	return safety * it.monitor.amplification * max(step, roundoff)
+	return max(safety*it.monitor.amplification, it.condition) * max(step, roundoff)
 }

@@ -21,7 +21,7 @@ const (
 // which every probability is negligible. It returns errSpreadOut, and leaves x alone, if it finds none.
 // A nil x stands for a new Vector.
 // Before the classes are known it takes the whole chain, and shows on the way that there is only one.
-func (s *Solver) solveLikely(class []int, x []float64, tolerance float64) (*Solution, error) {
+func (s *Solver) solveLikely(class []int, x []float64, precision Precision) (*Solution, error) {
 	size := s.size(&system{states: class})
 	if size <= smallSystem {
 		return nil, errSpreadOut
@@ -50,7 +50,7 @@ func (s *Solver) solveLikely(class []int, x []float64, tolerance float64) (*Solu
 			return nil, err
 		}
 	}
-	solution, err := s.solveAround(b, class, tolerance)
+	solution, err := s.solveAround(b, class, precision)
 	if s.walk.spreadOut = givesWay(err); err != nil {
 		return nil, err
 	}
@@ -66,23 +66,18 @@ func (s *Solver) solveLikely(class []int, x []float64, tolerance float64) (*Solu
 	return solution, nil
 }
 
-// solveAround solves a ball, and makes sure of what lies outside it. The Solution is over the window.
-func (s *Solver) solveAround(b *ball, class []int, tolerance float64) (*Solution, error) {
+// solveAround solves a ball, and bounds what lies outside it. The Solution is over the window.
+func (s *Solver) solveAround(b *ball, class []int, precision Precision) (*Solution, error) {
 	size := s.size(&system{states: class})
-	solution, err := s.fillBall(b, size, tolerance)
+	solution, err := s.fillBall(b, size, precision.Relative)
 	if diag.KindOf(err) == diag.NoConvergence {
 		return nil, errSpreadOut
 	}
 	if err != nil {
 		return nil, err
 	}
-	if solution.Proven && s.certify {
-		if solution.Absolute, err = s.boundOutside(b, solution.X, class); !givesWay(err) {
-			return solution, err
-		}
-	}
-	solution.Proven = false
-	return solution, b.scout(class, size)
+	solution.Absolute, err = s.boundOutside(b, solution.X, class, min(outsideMost, precision.Floor))
+	return solution, err
 }
 
 // fillBall grows and solves a ball in turns until its fringe is negligible.

@@ -30,7 +30,6 @@ func poissonTail(mean float64, least int) (tail float64) {
 const counters = "place A; place FA = 400; place FB = 400; a: FA -> A; b: FB -> B [rate 0.5]"
 
 func TestTransientValuesOnTheLikelyStates(t *testing.T) {
-	precision := Precision{Relative: tolerance, Floor: 1e-30}
 	for _, certify := range []bool{false, true} {
 		f := setUp(t, counters, certify)
 		for _, least := range []int{0, 3, 22} {
@@ -76,7 +75,7 @@ func TestSteadyStateOnTheLikelyStates(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			for _, certify := range []bool{false, true} {
 				f := setUp(t, idleQueues+rest, certify)
-				longRun := must(f.LongRun(tolerance))
+				longRun := must(f.LongRun(precision))
 				expectLikely(t, longRun.Effort, true)
 				if certify && rest == "" && !(longRun.Proven && longRun.Absolute > 0 && longRun.Absolute <= outsideMost) {
 					t.Errorf("proven: %v, with %g outside", longRun.Proven, longRun.Absolute)
@@ -93,7 +92,7 @@ func TestSteadyStateOnTheLikelyStates(t *testing.T) {
 func TestLikelyStatesIncludeAWeaklyCoupledWell(t *testing.T) {
 	f := setUp(t, "place A = 1; ab: A -> B [rate 1e-30]; ba: B -> A [rate 3e-30]"+idleQueues, false)
 	rates, _ := f.where(empty)
-	longRun := must(f.LongRun(tolerance))
+	longRun := must(f.LongRun(precision))
 	expectLikely(t, longRun.Effort, true)
 	expect(t, Dot(longRun.X, rates), longRun.Relative, 0.25)
 }
@@ -103,7 +102,7 @@ func TestBallIsRefusedBesideADistantWell(t *testing.T) {
 	const wells = `place X; place Y = 6001
 		up: Y -> X [rate 1 + 9*min(1, max(0, #X - 3000))]; down: X -> Y [rate 10 - 9*min(1, max(0, #X - 3000))]`
 	for _, certify := range []bool{false, true} {
-		if _, err := setUp(t, wells, certify).solveLikely(nil, nil, tolerance); !givesWay(err) {
+		if _, err := setUp(t, wells, certify).solveLikely(nil, nil, precision); !givesWay(err) {
 			t.Errorf("got %v", err)
 		}
 	}

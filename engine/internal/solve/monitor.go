@@ -55,6 +55,9 @@ func newMonitor(size int, states []int) *monitor {
 	return m
 }
 
+// forget drops the earlier iterates, when the iteration starts again.
+func (m *monitor) forget() { m.snapshots, m.step, m.gain = nil, 1, 1 }
+
 func (m *monitor) take(x []float64) []float64 {
 	values := make([]float64, len(m.states))
 	for i, state := range m.states {

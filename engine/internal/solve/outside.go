@@ -2,18 +2,21 @@ package solve
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/kronet-pn/kronet/engine/internal/chain"
 )
 
 const (
-	// scouts is the number of runs that look for likely states far from the ball.
-	scouts = 32
+	// high marks a state where only the sign of what sweeps make of it counts. A large value takes long to underflow.
+	high = 1e200
 	// reachSweeps are spent at most on showing that every state leads to the ball.
 	reachSweeps = 16
-	// The proof sweeps until what lies outside the ball is below outsideMost, but at most proofSweeps times.
-	outsideMost, proofSweeps = 1e-40, 1000
+	// outsideMost is the most probability that may lie outside the ball, unless a query needs less.
+	outsideMost = 1e-40
+	// The bound on it gets nearSweeps before the drift is tried, and outsideSweeps in all, which cost about as much as the whole chain.
+	nearSweeps, outsideSweeps = 4, 1000
+	// boundMargin covers normalising, and the rounding of up to mostJumps updates in a row.
+	boundMargin, mostJumps = 1e3, 1e12
 )
 
 // attracts returns errSpreadOut unless a few sweeps show that every state leads to the centre.
@@ -26,8 +29,6 @@ func (s *Solver) attracts(b *ball) error {
 	defer s.Free(reached)
 	sweep := chain.Sweep{Omega: 1, Frozen: chain.NewSet(len(reached))}
 	sweep.Frozen.Add(b.states[0])
-	// Only the sign counts, and a large value takes long to underflow.
-	const high = 1e200
 	reached[b.states[0]] = high
 	for k, before := 0, 0; k < reachSweeps && s.job.Err() == nil; k++ {
 		b.op.Relax(reached, sweep)
@@ -50,44 +51,16 @@ func (s *Solver) attracts(b *ball) error {
 	return errSpreadOut
 }
 
-// scout follows runs of the chain from states all over the class, and returns errSpreadOut
-// unless each comes to the ball. One that does not may be caught in a well of its own.
-func (b *ball) scout(class []int, size int) error {
-	random := rand.New(rand.NewPCG(3, 4))
-	// All runs together may take about as long as a few sweeps.
-	jumps := 100_000 + size/4
-	for k := range scouts {
-		state := k * (size - 1) / (scouts - 1)
-		if class != nil {
-			state = class[state]
-		}
-		for ; !b.holds(state); jumps-- {
-			if jumps == 0 {
-				return errSpreadOut
-			}
-			b.buffer = b.op.Row(state, b.buffer[:0])
-			state = jump(state, b.buffer, random)
-		}
-		if err := b.job.Err(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (b *ball) holds(state int) bool {
-	i, met := b.number[state]
-	return met && b.rows[i].open
-}
-
-// boundOutside bounds by how much the distribution x of the closed-up ball differs from that of the class, summed over all states.
+// boundOutside proves that the distribution x of the closed-up ball differs from that of the class by at most
+// wanted, summed over all states. It returns the bound that it found, or errSpreadOut.
 //
 // Between two visits to the centre the two chains run alike until the ball is left. So the true one spends longer by at most
 // the flow across the border times the longest mean time to the centre. That time is bounded by sweeps: after k of them
 // from 1 in the centre, an entry is at most the probability of getting there within k jumps per state of the chain.
-func (s *Solver) boundOutside(b *ball, x []float64, class []int) (float64, error) {
+// States that are too far away for that are shown to drift towards the others.
+func (s *Solver) boundOutside(b *ball, x []float64, class []int, wanted float64) (float64, error) {
 	flow := 0.0
-	b.crossings(func(from int, _ int32, rate float64) { flow += (x[from] + Negligible) * rate })
+	b.crossings(func(from int, _ int32, rate float64) { flow += (x[from] + math.SmallestNonzeroFloat64) * rate })
 	arrives, err := s.Vector()
 	if err != nil {
 		return 0, err
@@ -103,21 +76,43 @@ func (s *Solver) boundOutside(b *ball, x []float64, class []int) (float64, error
 	if err := b.op.Exits()(func(first int, exits []float64) { slowest = min(slowest, leastOutside(exits, first, sweep.Frozen)) }); err != nil {
 		return 0, err
 	}
-	// The margin covers normalising, and the rounding of up to 1e12 updates in a row.
-	const margin, mostJumps = 1e3, 1e12
-	for k := 1; k <= proofSweeps && float64(k)*float64(len(arrives)) <= mostJumps; k++ {
+	// perSweep is the bound for each sweep that the way to the centre takes on average.
+	perSweep := boundMargin * max(Negligible, flow/slowest) * float64(len(arrives))
+	for k := 1; k <= outsideSweeps && float64(k)*float64(len(arrives)) <= mostJumps; k++ {
 		b.op.Relax(arrives, sweep)
 		sweep.Reverse = !sweep.Reverse
 		least := min(1, leastOutside(arrives, 0, sweep.Frozen))
-		if bound := margin * max(Negligible, flow/slowest) * float64(k) * float64(len(arrives)) / least; bound <= outsideMost {
+		if bound := perSweep * float64(k) / least; bound <= wanted {
 			return bound, nil
 		}
-		s.job.Progress("proving the bounds", -1, "sweep %d", k)
+		if k == nearSweeps {
+			// An attempt goes to the near states, and from there to the centre with at least this probability.
+			likely := perSweep * mostDriftSweeps / wanted
+			sweeps, err := s.sweepsToReach(b.op, sweep.Frozen.Or(atLeastIn(arrives, likely)))
+			if err == nil && likely < 1 && sweeps+nearSweeps <= mostDriftSweeps {
+				return perSweep * (sweeps + nearSweeps) / likely, nil
+			}
+			if err != nil && !givesWay(err) {
+				return 0, err
+			}
+		}
+		s.job.Progress(boundingOutside, -1, "sweep %d", k)
 		if err := s.job.Err(); err != nil {
 			return 0, err
 		}
 	}
 	return 0, errSpreadOut
+}
+
+// atLeastIn returns the states where x is at least a limit.
+func atLeastIn(x []float64, limit float64) chain.Set {
+	set := chain.NewSet(len(x))
+	for i, value := range x {
+		if value >= limit {
+			set.Add(i)
+		}
+	}
+	return set
 }
 
 // leastOutside is the least of some values, of the states from first on, outside a set.

@@ -32,7 +32,7 @@ func solveWithin(t *testing.T, bytesPerState int64, extrapolates bool) {
 		if err := j.Reserve(j.Available()-bytesPerState*int64(c.Size()), "ballast"); err != nil {
 			t.Fatal(err)
 		}
-		longRun := must(f.LongRun(tolerance))
+		longRun := must(f.LongRun(precision))
 		expect(t, Dot(longRun.X, rates), longRun.Relative, want)
 		if strings.HasPrefix(longRun.Method(), "extrapolated") != extrapolates {
 			t.Errorf("the method was %s", longRun.Method())

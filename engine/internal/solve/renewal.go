@@ -1,6 +1,9 @@
 package solve
 
 import (
+	"slices"
+
+	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/chain"
 	"github.com/kronet-pn/kronet/engine/internal/csr"
 	"github.com/kronet-pn/kronet/engine/internal/multilevel"
@@ -42,9 +45,18 @@ func (s *Solver) aggregateRenewal(e *explicit, source, x []float64, tolerance fl
 		guess = append(guess, x[state])
 	}
 	stats, err := multilevel.Stationary(s.job, renewal, guess, tolerance/2)
+	if err == nil && !coversTimes(guess, restart) {
+		err = diag.Errorf(diag.NoConvergence, "the expected times in this chain span more than doubles can hold")
+	}
 	clear(x)
 	for i := 1; i < len(states); i++ {
 		x[states[i]] = guess[i] / guess[restart]
 	}
 	return stats.Cycles, 2 * stats.Error, err
+}
+
+// coversTimes reports whether the probabilities that have underflowed stay negligible when divided by that of the restart.
+func coversTimes(pi []float64, restart int) bool {
+	const largestGrowth = 1e24
+	return slices.Min(pi) >= Negligible || pi[restart]*largestGrowth >= 1
 }

@@ -18,6 +18,8 @@ import (
 
 const tolerance = 5e-7
 
+var precision = Precision{Relative: tolerance, Floor: 1e-30}
+
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
@@ -87,11 +89,11 @@ func TestLongRunValuesAreRightAndProven(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f := setUp(t, c.net+bulk, false)
 			rates, _ := f.where(empty)
-			longRun := must(f.LongRun(tolerance))
+			longRun := must(f.LongRun(precision))
 			expect(t, Dot(longRun.X, rates), longRun.Relative, c.want)
 
 			f = setUp(t, c.net+bulk, true)
-			gains := must(f.Gains(rates, tolerance))
+			gains := must(f.Gains(rates, precision))
 			if !gains.Proven {
 				t.Error("not proven")
 			}
@@ -186,7 +188,7 @@ func TestThresholdEndsTheRunEarly(t *testing.T) {
 func TestNoNumberWithoutConvergence(t *testing.T) {
 	net := nettest.Bind(t, "place A = 1; ab: A -> B [rate 1e-13]; bc: B -> C; cb: C -> B; ba: B -> A [rate 6e-13]"+bulk)
 	j := job.New(context.Background(), 1, 600<<10, nil)
-	_, err := New(j, must(must(kron.Explore(j, net)).Chain()), false).LongRun(tolerance)
+	_, err := New(j, must(must(kron.Explore(j, net)).Chain()), false).LongRun(precision)
 	if err == nil || diag.KindOf(err) != diag.NoConvergence {
 		t.Errorf("got %v", err)
 	}
@@ -203,7 +205,7 @@ func TestEstimateCoversTheErrorAtEveryPace(t *testing.T) {
 		slow := failure * failure / 10
 		f = setUp(t, fmt.Sprintf("place A = 1; ab: A -> B [rate %v]; bc: B -> C; cb: C -> B; ba: B -> A [rate %v]", slow, 6*slow)+bulk, false)
 		rates, _ = f.where(empty)
-		longRun := must(f.LongRun(tolerance))
+		longRun := must(f.LongRun(precision))
 		expect(t, Dot(longRun.X, rates), longRun.Relative, 0.25)
 	}
 }

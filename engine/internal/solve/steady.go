@@ -11,12 +11,12 @@ import (
 )
 
 // LongRun returns the limit of the distribution from the initial one. The Solver keeps the vector.
-func (s *Solver) LongRun(tolerance float64) (*Solution, error) {
-	if s.longRun.meets(tolerance) {
+func (s *Solver) LongRun(precision Precision) (*Solution, error) {
+	if s.longRun.meets(precision) {
 		return s.longRun, nil
 	}
 	if s.classes == nil {
-		if solution, err := s.withoutClasses(tolerance); !givesWay(err) {
+		if solution, err := s.withoutClasses(precision); !givesWay(err) {
 			return solution, err
 		}
 	}
@@ -25,13 +25,13 @@ func (s *Solver) LongRun(tolerance float64) (*Solution, error) {
 		return nil, err
 	}
 	if len(classes.Closed) < 2 {
-		return s.Stationary(tolerance)
+		return s.Stationary(precision)
 	}
-	stationary, err := s.Stationary(tolerance / 2)
+	stationary, err := s.Stationary(Precision{precision.Relative / 2, precision.Floor / 2})
 	if err != nil {
 		return nil, err
 	}
-	arrival, err := s.arrival(classes.Transient, tolerance/2)
+	arrival, err := s.arrival(classes.Transient, precision.Relative/2)
 	if err != nil {
 		return nil, err
 	}
@@ -56,23 +56,23 @@ func (s *Solver) LongRun(tolerance float64) (*Solution, error) {
 }
 
 // withoutClasses is LongRun on a chain whose likely states are few, where finding the classes would be most of the work.
-func (s *Solver) withoutClasses(tolerance float64) (*Solution, error) {
-	if s.stationary.meets(tolerance) {
+func (s *Solver) withoutClasses(precision Precision) (*Solution, error) {
+	if s.stationary.meets(precision) {
 		return s.stationary, nil
 	}
 	if s.stationary != nil {
 		return nil, errSpreadOut
 	}
-	solution, err := s.solveLikely(nil, nil, tolerance)
+	solution, err := s.solveLikely(nil, nil, precision)
 	if err == nil {
 		s.stationary, s.classBounds = solution, []float64{math.Inf(1)}
 	}
 	return solution, err
 }
 
-// meets reports whether solving again to this tolerance would gain nothing.
-func (s *Solution) meets(tolerance float64) bool {
-	return s != nil && (s.Relative <= tolerance || s.Proven)
+// meets reports whether solving again to this precision would gain nothing.
+func (s *Solution) meets(precision Precision) bool {
+	return s != nil && (s.Relative <= precision.Relative || s.Proven) && s.Absolute <= precision.Floor
 }
 
 // arrival returns the probability that each state is the first one outside a set that the chain is sure to leave.
@@ -85,6 +85,12 @@ func (s *Solver) arrival(within chain.Set, tolerance float64) (*Solution, error)
 	incoming, err := s.chain.Incoming()
 	if err != nil {
 		return nil, err
+	}
+	// A time too long for a double belongs to a state with no way out.
+	for state, time := range times.X {
+		if math.IsInf(time, 1) {
+			times.X[state] = 0
+		}
 	}
 	arrival := *times
 	if arrival.X, err = s.Flux(incoming, times.X); err != nil {
@@ -99,8 +105,8 @@ func (s *Solver) arrival(within chain.Set, tolerance float64) (*Solution, error)
 
 // Stationary returns the stationary distribution of every closed class, side by side,
 // with 0 for the transient states. The Solver keeps the vector.
-func (s *Solver) Stationary(tolerance float64) (*Solution, error) {
-	if s.stationary.meets(tolerance) {
+func (s *Solver) Stationary(precision Precision) (*Solution, error) {
+	if s.stationary.meets(precision) {
 		return s.stationary, nil
 	}
 	classes, err := s.Classes()
@@ -119,9 +125,9 @@ func (s *Solver) Stationary(tolerance float64) (*Solution, error) {
 			all.X[class[0]] = 1
 			continue
 		}
-		solution, err := s.solveLikely(class, all.X, tolerance)
+		solution, err := s.solveLikely(class, all.X, Precision{precision.Relative, precision.Floor / float64(len(s.classBounds))})
 		if givesWay(err) {
-			solution, err = s.solve(s.balance(class, all.X), tolerance)
+			solution, err = s.solve(s.balance(class, all.X), precision.Relative)
 		}
 		if err != nil {
 			s.Free(all.X)
@@ -175,29 +181,22 @@ func (s *Solver) balance(class []int, x []float64) *system {
 	}
 }
 
-// balanceSweeps starts from all the probability in one typical state. A part of
-// the chain that is only weakly coupled to it then starts empty and keeps
-// growing in relative terms, however weak the coupling, so it cannot pass for
-// converged. From a uniform start it would seem settled at once.
+// balanceSweeps starts from all the probability in one typical state, unless x is a solution already.
+// Most weakly coupled parts then keep growing in relative terms, which shows them sooner than the test does.
 func (s *Solver) balanceSweeps(class []int, x []float64) (*iteration, error) {
 	incoming, err := s.chain.Incoming()
 	if err != nil {
 		return nil, err
 	}
 	it := s.newIteration("solving for the steady state", incoming, x, class)
-	it.homogeneous = true
+	it.homogeneous, it.test = true, &mixingTest{it: it}
 	start, backwards, err := s.typical(class)
 	if err != nil {
 		return nil, err
 	}
 	it.sweep.Reverse = backwards
 	if x[start] == 0 {
-		pinned := it.sweep
-		pinned.Frozen = chain.NewSet(len(x))
-		copy(pinned.Frozen, it.sweep.Frozen)
-		pinned.Frozen.Add(start)
-		x[start] = 1
-		incoming.Relax(x, pinned)
+		spreadFrom(start, incoming, x, it.sweep)
 	}
 	return it, nil
 }

@@ -51,7 +51,7 @@ func solveCramped(t *testing.T, text string, keeper *job.Keeper) {
 	if err := j.Reserve(j.Available()-300*int64(c.Size()), "ballast"); err != nil {
 		t.Fatal(err)
 	}
-	longRun := must(f.LongRun(tolerance))
+	longRun := must(f.LongRun(precision))
 	expect(t, Dot(longRun.X, rates), longRun.Relative, 0.25)
 	if longRun.Method() != aggregation {
 		t.Errorf("the method was %s", longRun.Method())

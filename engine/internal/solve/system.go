@@ -22,6 +22,8 @@ const (
 	fallbackFlops = 5e4
 	// wideCost is how much slower elimination is in wide exponents.
 	wideCost = 18
+	// proofCost is how much longer aggregation takes with a proof, on the cluster model and on nets with several wells.
+	proofCost = 10
 	// Beyond mostEliminated states, even finding an order for elimination costs more than aggregation.
 	mostEliminated = 1 << 23
 	// firstPatience is the number of sweeps that cost about as much as the fall-back.
@@ -92,6 +94,10 @@ func (s *Solver) solve(sys *system, tolerance float64) (*Solution, error) {
 		}
 		return solution, err
 	}
+	if !it.canReach(tolerance) {
+		return nil, diag.Errorf(diag.NoConvergence,
+			"no convergence: parts of the chain are too weakly coupled for sweeps to weigh them, and no other method applies: %v", err)
+	}
 	if converged, sweepErr := it.run(tolerance, int64(min(1e6, lastWork/entries))); sweepErr != nil || converged {
 		return it.solution(), sweepErr
 	}
@@ -132,9 +138,12 @@ func (s *Solver) solveInPlace(sys *system, tolerance float64) (*Solution, error)
 func fallbackBudget(entries float64) float64 { return fallbackFlops*entries + 10*smallFlops }
 
 // flopCost weighs an operation of elimination against aggregation. Probabilities that underflow in the sweeps
-// may need wide exponents. Under certify those are worth their price, since elimination brings its own proof.
+// may need wide exponents. Under certify elimination is worth much more, since it brings its own proof.
 func (s *Solver) flopCost(sys *system) float64 {
-	if s.certify || !sys.closed {
+	if s.certify {
+		return 1.0 / proofCost
+	}
+	if !sys.closed {
 		return 1
 	}
 	e := explicit{states: sys.states}

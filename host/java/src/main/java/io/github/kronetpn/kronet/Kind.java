@@ -20,7 +20,9 @@ public enum Kind {
   /** The plugin's process ended. Launch another. */
   PLUGIN_DIED,
   /** The client was closed. */
-  CLOSED;
+  CLOSED,
+  /** A place would hold more tokens than a 64-bit count can. */
+  TOKEN_LIMIT;
 
   static Kind named(String name) {
     return Arrays.stream(values())
