@@ -35,7 +35,7 @@ type finest interface {
 	imbalance(leastFlow float64) float64
 	// eliminates reports whether a cycle is exact.
 	eliminates() bool
-	randomField(random *rand.Rand) []float64
+	randomField(field []float64, random *rand.Rand)
 }
 
 // iteration runs the cycles on the finest level.
@@ -59,8 +59,7 @@ type iteration struct {
 func iterate(j *job.Job, top finest, x, exit []float64, tolerance float64) (Stats, error) {
 	n := len(x)
 	perDepth := 16 * int64(n)
-	// Beside the history there are four vectors for the cycles, and two for verify.
-	bytes := 48*int64(n) + leastDepth*perDepth
+	bytes := 32*int64(n) + leastDepth*perDepth
 	extraDepth := min(max((j.Available()-bytes)/2/perDepth, 0), mostDepth-leastDepth)
 	bytes += extraDepth * perDepth
 	if err := j.Reserve(bytes, purpose); err != nil {

@@ -3,7 +3,6 @@ package multilevel
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/job"
@@ -23,12 +22,14 @@ const (
 // of error to step that they met on the way. It scales every aggregate of every level by a random factor, and cycles again.
 // Parts of the chain between which the cycles move no probability keep their different factors.
 func (it *iteration) verify(j *job.Job) (gain float64, err error) {
-	solution := slices.Clone(it.x)
+	solution := it.built
+	copy(solution, it.x)
 	defer func() {
 		copy(it.x, solution)
 		it.forget()
 	}()
-	for i, logarithm := range it.top.randomField(rand.New(rand.NewPCG(9, 10))) {
+	it.top.randomField(it.step, rand.New(rand.NewPCG(9, 10)))
+	for i, logarithm := range it.step {
 		it.x[i] *= math.Exp(logarithm)
 	}
 	normalise(it.x)
@@ -54,19 +55,18 @@ func (it *iteration) verify(j *job.Job) (gain float64, err error) {
 		"multilevel aggregation does not even out the whole chain: from two starts it ends %.1e apart", distance)
 }
 
-// randomField returns, for each state, the sum of a random number of its own and one for its aggregate on each level.
-func (l *level) randomField(random *rand.Rand) []float64 {
-	field := make([]float64, len(l.x))
+// randomField gives each state the sum of a random number of its own and one for its aggregate on each level.
+// It overwrites before, which the next cycle sets anew.
+func (l *level) randomField(field []float64, random *rand.Rand) {
 	for i := range field {
 		field[i] = disturbance * (2*random.Float64() - 1)
 	}
 	if l.coarse != nil {
-		coarse := l.coarse.randomField(random)
+		l.coarse.randomField(l.before, random)
 		for i, g := range l.group {
-			field[i] += coarse[g]
+			field[i] += l.before[g]
 		}
 	}
-	return field
 }
 
 // logDistance is the largest logarithm of the ratio of two entries, either way.

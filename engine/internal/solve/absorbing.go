@@ -26,9 +26,7 @@ func (s *Solver) Sojourn(within chain.Set, tolerance float64) (*Solution, error)
 		return nil, err
 	}
 	defer s.Free(source)
-	for _, e := range start {
-		source[e.State] += e.Value
-	}
+	addEntries(source, start)
 	sys := &system{states: slices.Collect(within.All()), x: x}
 	sys.eliminate = func(f *direct.Factors, e *explicit) []float64 { return f.SolveTransposed(e.gather(source)) }
 	sys.aggregate = func(e *explicit, guess []float64, tolerance float64) (int, float64, error) {

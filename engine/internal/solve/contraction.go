@@ -13,6 +13,11 @@ type contractionTest struct {
 	step float64
 }
 
+func (t *contractionTest) vector() ([]float64, func(), error) {
+	h, err := t.it.solver.Vector()
+	return h, func() { t.it.solver.Free(h) }, err
+}
+
 func (t *contractionTest) begin(h []float64) error {
 	t.step = t.it.step
 	eachFree(t.it.sweep.Frozen, 0, len(h), func(from, to int) {

@@ -37,6 +37,29 @@ type mixingTest struct {
 	restartMean float64
 }
 
+// vector borrows the source of times to absorption, which is the restart distribution.
+// A steady state with no room for a second vector gives up its own, and starts again from the anchor.
+func (t *mixingTest) vector() ([]float64, func(), error) {
+	it := t.it
+	switch {
+	case t.restart != nil:
+		source := it.sweep.Source
+		clear(source)
+		return source, func() {
+			clear(source)
+			addEntries(source, t.restart)
+		}, nil
+	case it.cramped():
+		it.monitor.forget()
+		return it.x, func() {
+			spreadFrom(t.anchor, it.op, it.x, it.sweep)
+			it.step = 1
+		}, nil
+	}
+	h, err := it.solver.Vector()
+	return h, func() { it.solver.Free(h) }, err
+}
+
 func (t *mixingTest) begin(h []float64) (err error) {
 	if t.outgoing, err = t.it.solver.chain.Outgoing(); err != nil {
 		return err

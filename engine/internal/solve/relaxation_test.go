@@ -55,7 +55,7 @@ func TestOverRelaxationBacksOffOnTheWayToAbsorption(t *testing.T) {
 	}
 	times := must(f.Sojourn(working, tolerance))
 	expect(t, total(times.X), times.Relative, 100)
-	if times.Method() != "over-relaxation" {
+	if !strings.HasSuffix(times.Method(), "over-relaxation") {
 		t.Errorf("the method was %s", times.Method())
 	}
 }

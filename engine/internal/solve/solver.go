@@ -106,6 +106,12 @@ func (s *Solver) Flux(op chain.Operator, x []float64) ([]float64, error) {
 	return flux, nil
 }
 
+func addEntries(x []float64, entries []chain.Entry) {
+	for _, e := range entries {
+		x[e.State] += e.Value
+	}
+}
+
 // Keep zeroes x outside a set.
 func Keep(x []float64, within chain.Set) {
 	for i := range x {

@@ -96,9 +96,7 @@ func (s *Solver) arrival(within chain.Set, tolerance float64) (*Solution, error)
 	if arrival.X, err = s.Flux(incoming, times.X); err != nil {
 		return nil, err
 	}
-	for _, e := range s.chain.Initial() {
-		arrival.X[e.State] += e.Value
-	}
+	addEntries(arrival.X, s.chain.Initial())
 	Keep(arrival.X, s.complement(within))
 	return &arrival, nil
 }

@@ -156,8 +156,6 @@ func (s *Solver) Distribution(h Horizon, precision Precision) (*Solution, error)
 	if err != nil {
 		return nil, err
 	}
-	for _, e := range s.chain.Initial() {
-		start[e.State] += e.Value
-	}
+	addEntries(start, s.chain.Initial())
 	return s.Evolve(Transient{Start: start, Forward: true}, h, precision, nil)
 }

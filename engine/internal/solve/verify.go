@@ -16,7 +16,9 @@ const (
 // convergenceTest finds how much larger the error of an iteration can be than its step. It sweeps a vector of its own,
 // in which every slow mode is present by construction, and so does not depend on where the iteration started.
 type convergenceTest interface {
-	// begin fills the test vector. That holds zeros, or is the iterate itself.
+	// vector finds room for the test. Once that is over, restore gives the room back.
+	vector() (h []float64, restore func(), err error)
+	// begin fills the test vector.
 	begin(h []float64) error
 	// advance does the k-th sweep.
 	advance(h []float64, k int)
@@ -40,34 +42,21 @@ func (it *iteration) cramped() bool {
 	return it.test != nil && it.job.Available() < 8*int64(len(it.x))
 }
 
-// verify runs the test for at most patience sweeps, and sets the condition.
-// Where a second vector does not fit, a steady state gives up its own, and starts again from the test's anchor.
+// verify runs the test for at most patience sweeps, and sets the condition and the error.
 func (it *iteration) verify(tolerance float64, patience int64, saving *checkpoint) error {
-	mixing, inPlace := it.test.(*mixingTest)
-	h := it.x
-	if inPlace = inPlace && it.homogeneous && it.cramped(); inPlace {
-		it.monitor.forget()
-	} else {
-		var err error
-		if h, err = it.solver.Vector(); err != nil {
-			return err
-		}
-		defer it.solver.Free(h)
-	}
-	it.condition = 0
-	if err := it.test.begin(h); err != nil {
-		return err
-	}
-	condition, err := it.runTest(h, tolerance, patience, saving)
+	h, restore, err := it.test.vector()
 	if err != nil {
 		return err
 	}
-	if it.condition = condition; inPlace {
-		spreadFrom(mixing.anchor, it.op, it.x, it.sweep)
-		it.step = 1
+	it.condition = 0
+	condition := math.Inf(1)
+	if err = it.test.begin(h); err == nil {
+		condition, err = it.runTest(h, tolerance, patience, saving)
 	}
+	restore()
+	it.condition = condition
 	it.error = it.errorOf(it.step)
-	return nil
+	return err
 }
 
 // runTest returns the least bound k/c that it meets, which is infinite if c stays 0.
