@@ -73,6 +73,10 @@ func race(j *job.Job, net *model.Net) (*explored, error) {
 	var listed *sparse.Chain
 	var coded *activity.Space
 	maxBytes := min(racingBytes, j.Available()/racingShare)
+	if j.Keeper() != nil {
+		// Stored checkpoints hold the symbolic engines' numbering of such a net's states.
+		maxBytes = 0
+	}
 	space, outsider, err := kron.ExploreAgainst(j, net,
 		kron.Outsider{Early: true, Explore: func(pause func() error) (_ func(), err error) {
 			listed, err = sparse.ExploreInSlices(j, net, maxBytes, pause)

@@ -12,6 +12,8 @@
 // settles. In between, Anderson's method accelerates the cycles. It works on
 // logarithms, which keeps entries positive and weighs relative errors alike.
 //
+// A solution is accepted only if the cycles return to it from a random disturbance.
+//
 // For a chain that is too large to be written out, the finest level is implicit:
 // it works on the engine's operators, and its aggregates are larger.
 package multilevel

@@ -48,7 +48,8 @@ func StationaryImplicit(j *job.Job, c Operators, x []float64, tolerance float64)
 	if err := c.Incoming.Exits()(func(first int, exits []float64) { copy(top.exit[first:], exits) }); err != nil {
 		return Stats{}, err
 	}
-	stats, err := iterate(j, top, x, top.exit, tolerance)
+	// Aggregates aim at 16 states. A quarter of the chain is ample for them.
+	stats, err := iterate(j, top, x, top.exit, hierarchyBytes(len(x)/4, c.Incoming.Entries()/4), tolerance)
 	if err == nil {
 		err = checkConnected(c.Outgoing, top.exit, x)
 	}

@@ -56,11 +56,12 @@ type iteration struct {
 }
 
 // iterate runs cycles on the finest level, whose iterate is x, until the estimated error is within tolerance.
-func iterate(j *job.Job, top finest, x, exit []float64, tolerance float64) (Stats, error) {
+// It leaves the spared bytes for coarse levels that are not booked yet.
+func iterate(j *job.Job, top finest, x, exit []float64, spared int64, tolerance float64) (Stats, error) {
 	n := len(x)
 	perDepth := 16 * int64(n)
 	bytes := 32*int64(n) + leastDepth*perDepth
-	extraDepth := min(max((j.Available()-bytes)/2/perDepth, 0), mostDepth-leastDepth)
+	extraDepth := min(max((j.Available()-bytes-spared)/2/perDepth, 0), mostDepth-leastDepth)
 	bytes += extraDepth * perDepth
 	if err := j.Reserve(bytes, purpose); err != nil {
 		return Stats{}, err

@@ -44,7 +44,7 @@ func Stationary(j *job.Job, m *csr.Matrix, x []float64, tolerance float64) (Stat
 	defer j.Release(bytes)
 	top := &level{incoming: m.Transpose(), exit: m.RowSums(), x: x}
 	top.allowance = top.work()
-	stats, err := iterate(j, top, x, top.exit, tolerance)
+	stats, err := iterate(j, top, x, top.exit, 0, tolerance)
 	if err == nil && top.plan == nil {
 		err = checkConnected(csr.NewOperator(m, top.exit), top.exit, x)
 	}

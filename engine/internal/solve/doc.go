@@ -6,7 +6,7 @@
 // non-negative reward to the same relative error, be its value 1 or 1e-28.
 //
 // Small systems are eliminated directly. Large ones get Gauss-Seidel sweeps
-// with extrapolation, on the engine's own representation. If those would take
-// too long, as on nearly decomposable chains, the system goes to elimination or
-// to multilevel aggregation.
+// with extrapolation, on the engine's own representation, which must pass a test
+// for slow modes. If they fail it or would take too long, as on nearly
+// decomposable chains, the system goes to elimination or to multilevel aggregation.
 package solve

@@ -59,8 +59,16 @@ func (e *extrapolator) deepen(depth int) {
 	}
 }
 
+func (e *extrapolator) bytes() int64 { return int64(e.depth()) * e.traceBytes() }
+
+// restart takes x as a new start, of which the earlier results say nothing.
+func (e *extrapolator) restart() {
+	e.forget(len(e.past))
+	e.start, e.interrupted = e.monitor.take(e.x), false
+}
+
 func (e *extrapolator) release() {
-	e.job.Release(int64(e.depth()) * e.traceBytes())
+	e.job.Release(e.bytes())
 	e.past, e.spare = nil, nil
 }
 

@@ -93,7 +93,7 @@ func (it *iteration) run(tolerance float64, patience int64) (converged bool, err
 		if verified, err := it.verified(); err != nil || verified {
 			return verified, err
 		}
-		if it.cramped() {
+		if it.cramped() && extrapolator.bytes()+it.job.Available() >= 8*int64(len(it.x)) {
 			extrapolator.release()
 		}
 		if err := it.verify(tolerance, max(firstPatience, it.sweeps), saving); err != nil {
@@ -105,8 +105,11 @@ func (it *iteration) run(tolerance float64, patience int64) (converged bool, err
 		if !it.canReach(tolerance) {
 			return false, nil
 		}
-		if goal = tolerance; extrapolator.depth() == 0 {
+		goal = tolerance
+		if extrapolator.depth() == 0 {
 			extrapolator = newExtrapolator(it)
+		} else if it.step >= 1 {
+			extrapolator.restart()
 		}
 	}
 	return false, nil
