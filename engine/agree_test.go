@@ -9,6 +9,7 @@ import (
 	"github.com/kronet-pn/kronet/engine"
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
+	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
 	"pgregory.net/rapid"
 )
 
@@ -48,7 +49,7 @@ func TestEnginesAgreeOnRandomNets(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%s: %v", kind, err)
 			}
-			space := must(engine.Count(context.Background(), c.Petri, options))
+			space := must.Get(engine.Count(context.Background(), c.Petri, options))
 			gotSpace := fmt.Sprint(space.Tangible, space.MaxTokensPerMarking, space.Deadlock, space.Bounds)
 			if want == nil {
 				want, wantSpace = got, gotSpace

@@ -10,22 +10,15 @@ import (
 	"testing"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/kronet-pn/kronet/engine"
-	"github.com/kronet-pn/kronet/engine/internal/chain"
 	"github.com/kronet-pn/kronet/engine/internal/job"
-	"github.com/kronet-pn/kronet/engine/internal/kron"
 	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/internal/sparse"
+	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/space/sparse"
+	"github.com/kronet-pn/kronet/engine/internal/space/structured"
+	"gonum.org/v1/gonum/floats"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func bind(b *testing.B, file string, constants map[string]string) *model.Net {
 	net, _, _, err := model.Bind(load(b, file), constants, false)
@@ -36,7 +29,7 @@ func bind(b *testing.B, file string, constants map[string]string) *model.Net {
 }
 
 func structuredOperator(net *model.Net, threads int) chain.Operator {
-	return must(must(must(kron.Explore(job.New(context.Background(), threads, 0, nil), net)).Chain()).Incoming())
+	return must.Get(must.Get(must.Get(structured.Explore(job.New(context.Background(), threads, 0, nil), net)).Chain()).Incoming())
 }
 
 // timings runs the passes in turns, so that all meet the same load on the machine. It returns each one's median, in nanoseconds per state.
@@ -79,7 +72,7 @@ func streaming(n int) func() {
 // BenchmarkKanbanSparse compares one Gauss-Seidel sweep of each engine on Kanban N=5.
 func BenchmarkKanbanSparse(b *testing.B) {
 	net := bind(b, "kanban.pnml", map[string]string{"N": "5"})
-	yardstick := must(must(sparse.Explore(job.Unlimited(), net, 0)).Incoming())
+	yardstick := must.Get(must.Get(sparse.Explore(job.Unlimited(), net, 0)).Incoming())
 	passes := []func(){sweeping(yardstick), sweeping(structuredOperator(net, 1)), sweeping(structuredOperator(net, 0))}
 	for b.Loop() {
 		times := timings(yardstick.Size(), passes...)
@@ -139,7 +132,7 @@ func BenchmarkKanbanSolve(b *testing.B) {
 		before, peak := heldBytes(), 0.0
 		options := engine.Options{Engine: engine.Structured, NoLumping: true, Constants: map[string]string{"N": "5"}}
 		options.Progress = func(engine.Progress) { peak = max(peak, heldBytes()) }
-		analysis := must(engine.Analyze(context.Background(), net, []string{"R{fire(enter)}=? [ S ]"}, options))
+		analysis := must.Get(engine.Analyze(context.Background(), net, []string{"R{fire(enter)}=? [ S ]"}, options))
 		result := analysis.Results[0]
 		if analysis.Tangible.Int64() != 2546432 || math.Abs(result.Number-0.3071248) > 1e-7 {
 			b.Fatalf("%v states, throughput %v", analysis.Tangible, result.Number)
@@ -162,7 +155,7 @@ func BenchmarkCount(b *testing.B) {
 		net := load(b, file)
 		b.Run(file, func(b *testing.B) {
 			for b.Loop() {
-				must(engine.Count(context.Background(), net, engine.Options{Constants: constants}))
+				must.Get(engine.Count(context.Background(), net, engine.Options{Constants: constants}))
 			}
 		})
 	}
@@ -178,6 +171,6 @@ func BenchmarkKanbanZDD(b *testing.B) {
 func kanbanTime(b *testing.B, options engine.Options) float64 {
 	net, start := load(b, "kanban.pnml"), time.Now()
 	options.NoLumping, options.Constants = true, map[string]string{"N": "5"}
-	must(engine.Analyze(context.Background(), net, []string{"R{fire(enter)}=? [ S ]"}, options))
+	must.Get(engine.Analyze(context.Background(), net, []string{"R{fire(enter)}=? [ S ]"}, options))
 	return time.Since(start).Seconds()
 }

@@ -2,52 +2,48 @@ package engine
 
 import (
 	"context"
+	"math/big"
 
-	"github.com/kronet-pn/kronet/engine/internal/lump"
-	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/study"
 	"github.com/kronet-pn/kronet/engine/petri"
 )
 
+// StateSpace describes the reachable tangible markings.
+type StateSpace struct {
+	Engine              Kind
+	Tangible            *big.Int
+	MaxTokensInPlace    int64
+	MaxTokensPerMarking *big.Int
+	Deadlock            bool
+	// Bounds gives the least and most tokens of each place, in the net's order.
+	Bounds   []PlaceBound
+	Warnings []diag.Warning
+}
+
+// PlaceBound is the range of a place's token count.
+type PlaceBound struct {
+	Place    string
+	Min, Max int64
+}
+
 // Count explores the reachable tangible markings of a net.
 func Count(ctx context.Context, net *petri.Net, options Options) (*StateSpace, error) {
-	if err := options.complete(); err != nil {
-		return nil, err
-	}
-	bound, _, warnings, err := model.BindOnGrid(net, options.Constants, options.Untimed, options.cells())
+	settings, err := options.complete()
 	if err != nil {
 		return nil, err
 	}
-	d := &desk{ctx: ctx, options: options, written: bound}
-	fluid := net.FirstFluid() != nil
-	if !options.NoLumping && !fluid {
-		if d.base, err = lump.Reduce(options.job(ctx), bound, nil); err != nil {
-			return nil, err
-		}
-	}
-	j := options.job(ctx)
-	markings, err := explore(j, d.netOf(d.base), options.Engine)
-	if err != nil {
-		return nil, d.explain(err, d.base, nil)
-	}
-	summary, err := markings.summary()
+	found, err := study.Count(ctx, net, settings, options.Untimed)
 	if err != nil {
 		return nil, err
-	}
-	if d.base != nil {
-		summary.Min, summary.Max = d.base.Bounds(summary.Min, summary.Max)
 	}
 	space := &StateSpace{
-		Engine: markings.engine, Tangible: summary.Count, MaxTokensPerMarking: summary.MaxPerMarking,
-		Deadlock: summary.Deadlock, Warnings: warnings,
+		Engine: Kind(found.Engine), Tangible: found.Count, MaxTokensPerMarking: found.MaxPerMarking,
+		Deadlock: found.Deadlock, Warnings: found.Warnings,
 	}
-	for p, place := range bound.Places {
-		space.Bounds = append(space.Bounds, PlaceBound{place.Name, summary.Min[p], summary.Max[p]})
-		space.MaxTokensInPlace = max(space.MaxTokensInPlace, summary.Max[p])
-	}
-	if fluid {
-		if err := countOnGrid(j, space, net, markings, options); err != nil {
-			return nil, err
-		}
+	for p, place := range found.Net.Places {
+		space.Bounds = append(space.Bounds, PlaceBound{place.Name, found.Min[p], found.Max[p]})
+		space.MaxTokensInPlace = max(space.MaxTokensInPlace, found.Max[p])
 	}
 	return space, nil
 }

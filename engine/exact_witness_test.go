@@ -5,25 +5,25 @@ import (
 	"slices"
 	"testing"
 
-	"pgregory.net/rapid"
-
-	"github.com/kronet-pn/kronet/engine/internal/chain"
 	"github.com/kronet-pn/kronet/engine/internal/check"
 	"github.com/kronet-pn/kronet/engine/internal/job"
-	"github.com/kronet-pn/kronet/engine/internal/kron"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
+	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/sparse"
+	"github.com/kronet-pn/kronet/engine/internal/space/sparse"
+	"github.com/kronet-pn/kronet/engine/internal/space/structured"
+	"pgregory.net/rapid"
 )
 
 func decideOn(net *model.Net, symbolic bool, formulas []*query.Formula) []check.Answer {
 	j := job.New(context.Background(), 1, 0, nil)
 	m := check.Model{Net: net, Chain: func() (chain.Chain, error) { return sparse.Explore(j, net, 0) }}
 	if symbolic {
-		m.Symbolic = check.NewLogic(must(kron.Explore(j, net)).Sets())
+		m.Symbolic = check.NewLogic(must.Get(structured.Explore(j, net)).Sets())
 	}
-	return must(check.New(j, m, check.Settings{Epsilon: 1e-6}).Answer(formulas))
+	return must.Get(check.New(j, m, check.Settings{Epsilon: 1e-6}).Answer(formulas))
 }
 
 // witnessForms are queries over the conditions HOLD and GOAL, with what a witness passes through and ends in.
@@ -91,7 +91,7 @@ func TestWitnessesOnNetsTooLargeToSolve(t *testing.T) {
 	net, f := parseAll(t, load(t, "philosophers1000.pnml.gz"), nil, "A [ G !deadlock ]")
 	markings := nettest.Replay(t, net, decideOn(net, true, f)[0].Witness)
 	for i, tr := range net.Transitions {
-		if must(net.Rate(i, markings[len(markings)-1])) > 0 {
+		if must.Get(net.Rate(i, markings[len(markings)-1])) > 0 {
 			t.Fatalf("%s is enabled in the deadlock", tr.Name)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/kronet-pn/kronet/engine"
+	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
 )
 
 // known is an entry of testdata/known.json. Its values come from closed forms or from an independent explicit solver.
@@ -57,7 +58,7 @@ func (k known) check(t *testing.T, options engine.Options) {
 
 func TestKnownAnswers(t *testing.T) {
 	var table []known
-	if err := json.Unmarshal(must(os.ReadFile("../testdata/known.json")), &table); err != nil {
+	if err := json.Unmarshal(must.Get(os.ReadFile("../testdata/known.json")), &table); err != nil {
 		t.Fatal(err)
 	}
 	for _, k := range table {

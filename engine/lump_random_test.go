@@ -8,13 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"github.com/kronet-pn/kronet/engine"
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
+	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
 	"github.com/kronet-pn/kronet/engine/petri"
+	"pgregory.net/rapid"
 )
 
 // onReplicatedNets checks a property, which reports whether anything was lumped. Most nets must be.
@@ -76,14 +76,14 @@ func wasLumped(a *engine.Analysis) bool { return a != nil && len(a.Lumping.Class
 func TestLumpingKeepsTheMarkings(t *testing.T) {
 	onReplicatedNets(t, func(t *rapid.T, net *petri.Net, _ *model.Net, options engine.Options) bool {
 		describe := func(options engine.Options) string {
-			space := must(engine.Count(context.Background(), net, options))
+			space := must.Get(engine.Count(context.Background(), net, options))
 			return fmt.Sprint(space.Tangible, space.MaxTokensInPlace, space.MaxTokensPerMarking, space.Deadlock, space.Bounds)
 		}
 		options.Untimed = rapid.Bool().Draw(t, "untimed")
 		if got, want := describe(options), describe(engine.Options{NoLumping: true, Untimed: options.Untimed}); got != want {
 			t.Fatalf("got %s, want %s", got, want)
 		}
-		return len(must(engine.Inspect(context.Background(), net, options)).Lumping.Classes) > 0
+		return len(must.Get(engine.Inspect(context.Background(), net, options)).Lumping.Classes) > 0
 	})
 }
 

@@ -7,13 +7,13 @@ import (
 	"strings"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"github.com/kronet-pn/kronet/adapters"
 	"github.com/kronet-pn/kronet/engine"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
+	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
 	"github.com/kronet-pn/kronet/engine/petri"
+	"pgregory.net/rapid"
 )
 
 // copies writes a template n times, with the number of the copy for each $.
@@ -29,7 +29,7 @@ const machine = "place Up$ = 1; fail$: Up$ -> Down$; mend$: Down$ -> Up$ [rate 3
 
 func TestQueriesSplitOffOnlyTheirOwnReplicas(t *testing.T) {
 	queries := strings.Split(copies(40, "P=? [ F<=1 #Down$ = 1 ]", "\n"), "\n")
-	got := must(engine.Analyze(t.Context(), nettest.Parse(t, copies(40, machine, ";")), queries, engine.Options{}))
+	got := must.Get(engine.Analyze(t.Context(), nettest.Parse(t, copies(40, machine, ";")), queries, engine.Options{}))
 	if got.Solved.Int64() > 2*40 {
 		t.Errorf("solved %v states", got.Solved)
 	}
@@ -43,7 +43,7 @@ func TestQueriesSplitOffOnlyTheirOwnReplicas(t *testing.T) {
 func TestCountsOfManyReplicasAreExact(t *testing.T) {
 	net := nettest.Parse(t, copies(100, machine, ";"))
 	for _, kind := range exactEngines {
-		got := must(engine.Analyze(t.Context(), net, []string{"count(" + copies(100, "#Down$", "+") + " = 2)"}, engine.Options{Engine: kind}))
+		got := must.Get(engine.Analyze(t.Context(), net, []string{"count(" + copies(100, "#Down$", "+") + " = 2)"}, engine.Options{Engine: kind}))
 		if got.Results[0].Count.Int64() != 4950 || got.Tangible.String() != "1267650600228229401496703205376" {
 			t.Errorf("%s: got %v of %v, want 100 choose 2 of 2^100", kind, got.Results[0].Count, got.Tangible)
 		}
@@ -68,7 +68,7 @@ func TestFaultsOfLumpedNetsNameTheNetAsWritten(t *testing.T) {
 func TestLumpedNetsWarnOfVanishingAtoms(t *testing.T) {
 	net := nettest.Parse(t, copies(4, "place Up$ = 1; fail$: Up$ -> Hit$; drop$: Hit$ -> Down$ [weight 1]; mend$: Down$ -> Up$", ";"))
 	for _, goal := range []string{"#Hit2 = 1", copies(4, "#Hit$", "+") + " > 0"} {
-		got := must(engine.Analyze(t.Context(), net, []string{"P=? [ F<=1 " + goal + " ]"}, engine.Options{}))
+		got := must.Get(engine.Analyze(t.Context(), net, []string{"P=? [ F<=1 " + goal + " ]"}, engine.Options{}))
 		if !wasLumped(got) || len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0].Message, "only in vanishing markings") {
 			t.Errorf("%s: got %+v", goal, got)
 		}
@@ -102,11 +102,11 @@ func TestASavedLumpedNetGivesTheSameAnswers(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		read := must(adapters.Read(files[0].Data, adapters.ReadOptions{})).Net
+		read := must.Get(adapters.Read(files[0].Data, adapters.ReadOptions{})).Net
 		if len(read.Measures) == 0 || len(read.Measures)+len(warnings) != len(net.Measures) {
 			t.Fatalf("kept %v, with the warnings %v", read.Measures, warnings)
 		}
-		for _, r := range must(engine.Analyze(context.Background(), read, nil, engine.Options{NoLumping: true})).Results {
+		for _, r := range must.Get(engine.Analyze(context.Background(), read, nil, engine.Options{NoLumping: true})).Results {
 			if w := want.Results[slices.IndexFunc(want.Results, func(w engine.Result) bool { return w.Name == r.Name })]; !agree(r, w) {
 				t.Fatalf("got %+v, want %+v", r, w)
 			}

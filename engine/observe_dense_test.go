@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
 	"github.com/kronet-pn/kronet/engine/internal/query"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 	"gonum.org/v1/gonum/floats"
@@ -35,15 +36,15 @@ func newFullGraph(net *model.Net) *fullGraph {
 	for i := 0; i < len(g.markings); i++ {
 		from, top := g.markings[i], 0
 		for t, tr := range net.Transitions {
-			if must(net.Rate(t, from)) > 0 {
+			if must.Get(net.Rate(t, from)) > 0 {
 				top = max(top, tr.Priority)
 			}
 		}
 		g.moves, g.exit, g.vanishing = append(g.moves, nil), append(g.exit, 0), append(g.vanishing, top > 0)
 		for t, tr := range net.Transitions {
-			if rate := must(net.Rate(t, from)); rate > 0 && tr.Priority == top {
+			if rate := must.Get(net.Rate(t, from)); rate > 0 && tr.Priority == top {
 				to := slices.Clone(from)
-				name := fmt.Sprint(must(to, net.Fire(t, from, to)))
+				name := fmt.Sprint(must.Get(to, net.Fire(t, from, to)))
 				if _, known := index[name]; !known {
 					index[name], g.markings = len(g.markings), append(g.markings, to)
 				}

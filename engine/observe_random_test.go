@@ -10,8 +10,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/job"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
-	"github.com/kronet-pn/kronet/engine/internal/observe"
 	"github.com/kronet-pn/kronet/engine/internal/query"
+	"github.com/kronet-pn/kronet/engine/internal/reduce/observe"
 	"pgregory.net/rapid"
 )
 

@@ -4,15 +4,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kronet-pn/kronet/engine/internal/chain"
 	"github.com/kronet-pn/kronet/engine/internal/check"
 	"github.com/kronet-pn/kronet/engine/internal/job"
-	"github.com/kronet-pn/kronet/engine/internal/kron"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
-	"github.com/kronet-pn/kronet/engine/internal/observe"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/sparse"
+	"github.com/kronet-pn/kronet/engine/internal/reduce/observe"
+	"github.com/kronet-pn/kronet/engine/internal/space/sparse"
+	"github.com/kronet-pn/kronet/engine/internal/space/structured"
 	"github.com/kronet-pn/kronet/engine/petri"
 )
 
@@ -22,7 +22,7 @@ func observedSparse(net *model.Net) (check.Model, error) {
 }
 
 func observedStructured(net *model.Net) (check.Model, error) {
-	space, err := kron.Explore(job.Unlimited(), net)
+	space, err := structured.Explore(job.Unlimited(), net)
 	if err != nil {
 		return check.Model{}, err
 	}

@@ -3,9 +3,7 @@ package engine
 import (
 	"context"
 
-	"github.com/kronet-pn/kronet/engine/internal/lump"
-	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/internal/structure"
+	"github.com/kronet-pn/kronet/engine/internal/study"
 	"github.com/kronet-pn/kronet/engine/petri"
 )
 
@@ -28,56 +26,17 @@ type OutlinedClass struct {
 
 // FindOutline explores nothing. The Outline is empty for a net that cannot be solved as it stands: Inspect says why.
 func FindOutline(ctx context.Context, net *petri.Net, options Options) (*Outline, error) {
-	if err := options.complete(); err != nil {
-		return nil, err
-	}
-	bound, _, _, err := model.BindOnGrid(net, declaredOnly(net, options.Constants), false, options.cells())
-	if err != nil {
-		return &Outline{}, nil //nolint:nilerr // The graph can still be drawn.
-	}
-	j := options.job(ctx)
-	layout, err := structure.Analyze(j, bound, nil)
+	settings, err := options.complete()
 	if err != nil {
 		return nil, err
 	}
-	outline := &Outline{Initial: bound.Initial, Components: layout.Components}
-	if options.NoLumping {
-		return outline, nil
-	}
-	reduction, err := lump.Reduce(j, bound, nil)
+	found, err := study.FindOutline(ctx, net, settings)
 	if err != nil {
 		return nil, err
 	}
-	if reduction != nil {
-		outline.Classes = outlineClasses(bound, reduction.Classes)
+	outline := &Outline{Initial: found.Initial, Components: found.Components}
+	for _, class := range found.Classes {
+		outline.Classes = append(outline.Classes, OutlinedClass(class))
 	}
 	return outline, nil
-}
-
-// declaredOnly leaves out the constants that only queries use.
-func declaredOnly(net *petri.Net, constants map[string]string) map[string]string {
-	declared := map[string]string{}
-	for _, c := range net.Constants {
-		if value, given := constants[c.Name]; given {
-			declared[c.Name] = value
-		}
-	}
-	return declared
-}
-
-func outlineClasses(net *model.Net, classes []lump.Class) (outlined []OutlinedClass) {
-	index := make(map[string]int, len(net.Places))
-	for p, place := range net.Places {
-		index[place.Name] = p
-	}
-	for _, class := range classes {
-		replicas := make([][]int, len(class.Replicas))
-		for r, names := range class.Replicas {
-			for _, name := range names {
-				replicas[r] = append(replicas[r], index[name])
-			}
-		}
-		outlined = append(outlined, OutlinedClass{replicas, class.Depth})
-	}
-	return outlined
 }

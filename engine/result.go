@@ -2,54 +2,123 @@ package engine
 
 import (
 	"math"
+	"math/big"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/check"
-	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/internal/query"
+	"github.com/kronet-pn/kronet/engine/internal/study"
 )
 
-// fill gives r the answer to its formula, which is of the given kind.
-func (r *Result) fill(a check.Answer, kind query.Kind, net *model.Net, certify bool) error {
-	r.Method, r.Iterations, r.Undecided = a.Method(), a.Iterations, a.Undecided
-	switch {
-	case a.Count != nil:
-		r.Kind, r.Count = CountValue, a.Count
-	case a.IsTruth:
-		r.Kind, r.Truth = TruthValue, a.Truth
-	default:
-		r.Number = a.Value
-	}
-	if a.Value != 0 && !math.IsInf(a.Value, 0) {
-		r.Error = a.Error / math.Abs(a.Value)
-	}
-	if a.Witness != nil {
-		r.Witness = make([]string, len(a.Witness))
-		for i, t := range a.Witness {
-			r.Witness[i] = net.Transitions[t].Name
-		}
-	}
-	if restsOnNumber := r.Kind == NumberValue || a.Error > 0; certify && restsOnNumber && !a.Proven {
-		return diag.Errorf(diag.NoConvergence, "%s: its error could be estimated, but not proven", r.Query)
-	}
-	if r.Certified = certify && r.Kind == NumberValue; r.Certified {
-		r.Lower, r.Upper = enclose(a.Value, a.Error, kind)
-	}
-	return nil
+// Analysis holds the answers to a list of queries, in their order.
+type Analysis struct {
+	Engine Kind
+	// Tangible counts the markings of the net as written; it is nil where lumping made that needless.
+	Tangible *big.Int
+	// Solved is the size of the largest chain that was solved.
+	Solved *big.Int
+	// Approximation is set if the results are approximate.
+	Approximation *Approximation
+	// Cells is the number of cells in each fluid place, or 0 if there is none.
+	Cells int
+	// Lumping says how that chain was reduced.
+	Lumping  Lumping
+	Results  []Result
+	Warnings []diag.Warning
 }
 
-// enclose returns value ∓ fault, rounded outwards and cut to the range that such a formula has.
-func enclose(value, fault float64, kind query.Kind) (lower, upper float64) {
-	if fault == 0 || math.IsInf(value, 0) {
-		return value, value
+// Approximation says how the tensor engine compressed the distribution, at the last time that was asked for.
+type Approximation struct {
+	// Ranks has the rank of each node of the tree: the components, then the inner nodes, the root last.
+	Ranks []int
+	// MaxRank is the largest rank at any time.
+	MaxRank int
+	// Bytes is the most memory that the compressed vectors and their work space took.
+	Bytes int64
+	// Truncation bounds the accumulated truncation error of the whole distribution, in the 1-norm.
+	Truncation float64
+}
+
+// ValueKind says which field of a Result holds its value.
+type ValueKind uint8
+
+// The kinds of value.
+const (
+	NumberValue ValueKind = iota
+	TruthValue
+	CountValue
+)
+
+// Subject says what a result of the default report measures.
+type Subject string
+
+// The subjects of the default report, and of a token distribution.
+const (
+	MeanTokens       Subject = study.MeanTokens
+	Throughput       Subject = study.Throughput
+	TokenProbability Subject = study.TokenProbability
+	// MeanLevel and LevelProbability take the place of MeanTokens and TokenProbability for a fluid place.
+	MeanLevel        Subject = study.MeanLevel
+	LevelProbability Subject = study.LevelProbability
+)
+
+// Result is the answer to one query.
+type Result struct {
+	Query string
+	// Name is the stored measure's name, or in the default report the node's.
+	Name string
+	// Subject is empty for a query or a stored measure.
+	Subject Subject
+	// Tokens is the count that a TokenProbability is about. For a LevelProbability it numbers the Level on the grid.
+	Tokens int64
+	Level  float64
+	Kind   ValueKind
+	// Number may be +Inf.
+	Number float64
+	Truth  bool
+	Count  *big.Int
+	// Method names the algorithm, Iterations its sweeps or steps, and Error its estimated relative error.
+	Method     string
+	Iterations int64
+	Error      float64
+	// GridError estimates the absolute error that cutting fluid places into cells leaves in Number, or is nil.
+	// No other error or bound includes it.
+	GridError *float64
+	// Certified says that the true number is proven to lie in [Lower, Upper].
+	Certified    bool
+	Lower, Upper float64
+	// Undecided says that a value was too close to its threshold to tell, and was taken as equal to it.
+	Undecided bool
+	// Witness names the transitions of a firing sequence that shows the Truth. It is
+	// nil if there is none, and empty if the initial marking shows it.
+	Witness []string
+}
+
+func newAnalysis(row *study.Row) *Analysis {
+	a := &Analysis{
+		Engine: Kind(row.Engine), Tangible: row.Tangible, Solved: row.Solved, Approximation: (*Approximation)(row.Compression),
+		Cells: row.Cells, Lumping: newLumping(row.Reduction, row.NearMisses), Warnings: row.Warnings,
 	}
-	lower, upper = math.Nextafter(value-fault, math.Inf(-1)), math.Nextafter(value+fault, math.Inf(1))
-	switch kind {
-	case query.Steady, query.Probability:
-		return max(0, lower), min(1, upper)
-	case query.Variance:
-		return max(0, lower), upper
+	for i := range row.Results {
+		a.Results = append(a.Results, newResult(&row.Results[i]))
+	}
+	return a
+}
+
+func newResult(from *study.Result) Result {
+	r := Result{
+		Query: from.Query, Name: from.Name, Subject: Subject(from.Subject), Tokens: from.Tokens, Level: from.Level,
+		Method: from.Method(), Iterations: from.Iterations, GridError: from.GridError,
+		Certified: from.Certified, Lower: from.Lower, Upper: from.Upper, Undecided: from.Undecided, Witness: from.WitnessNames,
+	}
+	switch {
+	case from.Count != nil:
+		r.Kind, r.Count = CountValue, from.Count
+	case from.IsTruth:
+		r.Kind, r.Truth = TruthValue, from.Truth
 	default:
-		return lower, upper
+		r.Number = from.Value
 	}
+	if from.Value != 0 && !math.IsInf(from.Value, 0) {
+		r.Error = from.Error / math.Abs(from.Value)
+	}
+	return r
 }

@@ -1,7 +1,14 @@
 package engine
 
+import (
+	"context"
+
+	"github.com/kronet-pn/kronet/engine/internal/study"
+	"github.com/kronet-pn/kronet/engine/petri"
+)
+
 // MaxRows is the most rows that a study may have.
-const MaxRows = 10_000
+const MaxRows = study.MaxRows
 
 // Request says what a study is to find.
 type Request struct {
@@ -40,4 +47,38 @@ type States struct {
 	// Tokens has one count for each place, marking after marking.
 	Tokens        []int64
 	Probabilities []float64
+}
+
+// Analyze answers queries about a net. With none, it answers the net's stored
+// measures, or else gives the long-run mean tokens of every place and throughput of every transition.
+func Analyze(ctx context.Context, net *petri.Net, queries []string, options Options) (analysis *Analysis, err error) {
+	err = Study(ctx, net, Request{Queries: queries}, options, func(row Row) error {
+		analysis = row.Analysis
+		return nil
+	})
+	return analysis, err
+}
+
+// Study passes each row of a request to emit as soon as it is finished. Rows that differ only in
+// the time, or in constants that the net does not use, share one chain and follow one another.
+// Otherwise a later sweep varies faster than an earlier one, and the time fastest.
+func Study(ctx context.Context, net *petri.Net, request Request, options Options, emit func(Row) error) error {
+	settings, err := options.complete()
+	if err != nil {
+		return err
+	}
+	return study.Run(ctx, net, request.internal(), settings, func(row *study.Row) error {
+		return emit(Row{Values: row.Values, Time: row.Time(), Analysis: newAnalysis(row)})
+	})
+}
+
+func (r Request) internal() study.Request {
+	request := study.Request{Queries: r.Queries, Times: r.Times, Distribution: r.Distribution}
+	for _, sweep := range r.Sweeps {
+		request.Sweeps = append(request.Sweeps, study.Sweep(sweep))
+	}
+	if r.States != nil {
+		request.States = func(states study.States) error { return r.States(States(states)) }
+	}
+	return request
 }

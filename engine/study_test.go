@@ -9,6 +9,7 @@ import (
 
 	"github.com/kronet-pn/kronet/engine"
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
 )
 
 // queue is M/M/1/K with arrivals at rate 1 and service at rate 2.
@@ -30,7 +31,7 @@ func TestConstantsOfQueriesShareTheChainAndTheRun(t *testing.T) {
 			Sweeps:  []engine.Sweep{{Constant: "T", Values: times}, {Constant: "K", Values: []float64{1, 2}}},
 		}
 		note := func(p engine.Progress) { stages = append(stages, p.Stage) }
-		rows = must(rowsOf(t, queue, request, engine.Options{Engine: engine.Structured, Progress: note}))
+		rows = must.Get(rowsOf(t, queue, request, engine.Options{Engine: engine.Structured, Progress: note}))
 		return slices.Compact(stages), rows
 	}
 	times := []float64{0, 0.5, 1, 2, 4}
@@ -73,7 +74,7 @@ func TestRefusedStudies(t *testing.T) {
 }
 
 func TestTransientReport(t *testing.T) {
-	for _, row := range must(rowsOf(t, queue, engine.Request{Times: []string{"0", "K/2", "3"}}, engine.Options{Constants: map[string]string{"K": "1"}})) {
+	for _, row := range must.Get(rowsOf(t, queue, engine.Request{Times: []string{"0", "K/2", "3"}}, engine.Options{Constants: map[string]string{"K": "1"}})) {
 		busy := -math.Expm1(-3**row.Time) / 3
 		for i, want := range []float64{1 - busy, busy, 1 - busy, 2 * busy} {
 			if !matches(row.Results[i], want) {
@@ -93,14 +94,14 @@ func TestDistributionsAndStatesKeepRareValues(t *testing.T) {
 				request.Queries = append(request.Queries, fmt.Sprintf("R{#Jobs = %d}=? [ %s ]", jobs, horizon))
 			}
 			options := engine.Options{Engine: kind, Epsilon: 1e-8, Certify: true, Constants: map[string]string{"K": fmt.Sprint(capacity)}}
-			want := must(engine.Analyze(t.Context(), load(t, queue), request.Queries, options)).Results
+			want := must.Get(engine.Analyze(t.Context(), load(t, queue), request.Queries, options)).Results
 			request.Queries, request.States = nil, func(states engine.States) error {
 				for i, probability := range states.Probabilities {
 					exported[states.Tokens[2*i+1]] = probability
 				}
 				return nil
 			}
-			results := must(rowsOf(t, queue, request, options))[0].Results
+			results := must.Get(rowsOf(t, queue, request, options))[0].Results
 			for jobs, got := range results[len(results)-len(want):] {
 				if got.Tokens != int64(jobs) || !matches(got, want[jobs].Number) || !matches(want[jobs], exported[got.Tokens]) ||
 					got.Lower > want[jobs].Upper || got.Upper < want[jobs].Lower {
@@ -120,7 +121,7 @@ func TestExportComesInChunks(t *testing.T) {
 		}
 		return nil
 	}}
-	must(rowsOf(t, "kanban.pnml", request, engine.Options{Constants: map[string]string{"N": "2"}}))
+	must.Get(rowsOf(t, "kanban.pnml", request, engine.Options{Constants: map[string]string{"N": "2"}}))
 	if chunks < 2 || states != 4600 || math.Abs(total-1) > 1e-9 {
 		t.Errorf("got %d states of probability %v in %d chunks", states, total, chunks)
 	}

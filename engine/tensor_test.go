@@ -9,6 +9,7 @@ import (
 	"github.com/kronet-pn/kronet/engine"
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
+	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"pgregory.net/rapid"
 )
@@ -37,7 +38,7 @@ func TestTensorAgreesOnRandomNets(t *testing.T) {
 			fmt.Sprintf("V{%s}=? [ I=0.7 ]", place()),
 			fmt.Sprintf("P=? [ F[0.7,0.7] %s > %s | !(%s = 0 & %s < 2) ]", place(), place(), place(), place()),
 		}
-		want := must(engine.Analyze(t.Context(), c.Petri, queries, engine.Options{Engine: engine.Sparse, NoLumping: true}))
+		want := must.Get(engine.Analyze(t.Context(), c.Petri, queries, engine.Options{Engine: engine.Sparse, NoLumping: true}))
 		got, err := engine.Analyze(t.Context(), c.Petri, queries, engine.Options{Engine: engine.Tensor, Epsilon: tensorEpsilon})
 		if err != nil && diag.KindOf(err) == diag.NoConvergence {
 			refused++
@@ -60,8 +61,8 @@ func TestTensorAgreesOnRandomNets(t *testing.T) {
 func TestTensorReportsAgree(t *testing.T) {
 	for file, constants := range map[string]map[string]string{"kanban.pnml": {"N": "1"}, "tank.pnml": nil, "split-start.pnml": nil} {
 		net, request := load(t, file), engine.Request{Times: []string{"2", "0", "1.5"}, Distribution: true}
-		want := must(studyNet(t, net, request, engine.Options{Constants: constants}))
-		for i, row := range must(studyNet(t, net, request, engine.Options{Constants: constants, Engine: engine.Tensor, Epsilon: tensorEpsilon})) {
+		want := must.Get(studyNet(t, net, request, engine.Options{Constants: constants}))
+		for i, row := range must.Get(studyNet(t, net, request, engine.Options{Constants: constants, Engine: engine.Tensor, Epsilon: tensorEpsilon})) {
 			if a := row.Approximation; a == nil || a.MaxRank < 1 || a.Bytes < 1 || a.Truncation > tensorEpsilon || want[i].Approximation != nil {
 				t.Fatalf("%s: approximation %+v", file, a)
 			}
@@ -86,7 +87,7 @@ func TestTensorReportsAgree(t *testing.T) {
 func TestTensorPutsNoMassInUnreachableStates(t *testing.T) {
 	queries := []string{"P=? [ F[3,3] #Cards2 != #Cards3 ]", "P=? [ F[3,3] #Cards2 = 1 & #Cards3 = 1 ]"}
 	options := engine.Options{Engine: engine.Tensor, Epsilon: 0.1, Constants: map[string]string{"N": "2"}}
-	if got := must(engine.Analyze(t.Context(), load(t, "kanban.pnml"), queries, options)).Results; got[0].Number != 0 || got[1].Number <= 0 {
+	if got := must.Get(engine.Analyze(t.Context(), load(t, "kanban.pnml"), queries, options)).Results; got[0].Number != 0 || got[1].Number <= 0 {
 		t.Errorf("got %+v", got)
 	}
 }

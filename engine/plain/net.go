@@ -1,8 +1,9 @@
 package plain
 
 import (
+	"github.com/kronet-pn/kronet/engine/internal/feature"
 	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/internal/unbind"
+	"github.com/kronet-pn/kronet/engine/internal/reduce/unbind"
 	"github.com/kronet-pn/kronet/engine/petri"
 )
 
@@ -15,6 +16,9 @@ import (
 func Net(net *petri.Net) (*petri.Net, error) {
 	bound, scope, _, err := model.Bind(net, nil, false)
 	if err != nil {
+		return nil, err
+	}
+	if err := feature.GSPN().Require("writing a net in another form", feature.Of(bound)); err != nil {
 		return nil, err
 	}
 	result := unbind.NewWriter(bound).Net()

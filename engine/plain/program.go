@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/chain"
 	"github.com/kronet-pn/kronet/engine/internal/job"
-	"github.com/kronet-pn/kronet/engine/internal/kron"
 	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/internal/structure"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/space/structure"
+	"github.com/kronet-pn/kronet/engine/internal/space/structured"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
@@ -131,7 +131,7 @@ func (c *compiler) explore() error {
 func survey(net *model.Net) (chain.Summary, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), exploringTime)
 	defer cancel()
-	space, err := kron.Explore(job.New(ctx, 0, exploringMemory, nil), net)
+	space, err := structured.Explore(job.New(ctx, 0, exploringMemory, nil), net)
 	if err != nil {
 		return chain.Summary{}, err
 	}

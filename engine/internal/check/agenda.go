@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/solve"
 )
 
 // agenda lets the queries over finite times share runs. One run backwards serves

@@ -6,8 +6,8 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/kronet-pn/kronet/engine/internal/chain"
 	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 )
 
 // bitsets is the Algebra of bit vectors over a chain's states.

@@ -3,11 +3,12 @@ package check
 import (
 	"math/big"
 
-	"github.com/kronet-pn/kronet/engine/internal/chain"
+	"github.com/kronet-pn/kronet/engine/internal/checkpoint"
 	"github.com/kronet-pn/kronet/engine/internal/job"
 	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/solve"
 )
 
 // Model is what an engine offers.
@@ -23,6 +24,8 @@ type Model struct {
 type Settings struct {
 	Epsilon float64
 	Certify bool
+	// Keeper is nil unless long solves are saved.
+	Keeper *checkpoint.Keeper
 }
 
 // Checker answers queries on one model, sharing what they have in common. It is not safe for concurrent use.
@@ -81,6 +84,7 @@ func (c *Checker) open() error {
 		return err
 	}
 	c.chain, c.solver = opened, solve.New(c.job, opened, c.Certify)
+	c.solver.SaveWith(c.Keeper, len(c.Net.Places))
 	c.explicit = &logic[chain.Set]{Algebra: &bitsets{Checker: c}, compare: c.compareAll, known: map[string]chain.Set{}}
 	return nil
 }

@@ -7,8 +7,9 @@ import (
 
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/solve"
+	"github.com/kronet-pn/kronet/engine/internal/rounding"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
@@ -120,7 +121,7 @@ func (c *Checker) resolving(when query.Horizon, least func(*solve.Solution) (sol
 			return nil, err
 		}
 		e, err := least(d)
-		if err != nil || c.precise(e) || d.Absolute == 0 || precision.Floor <= solve.Negligible {
+		if err != nil || c.precise(e) || d.Absolute == 0 || precision.Floor <= rounding.Negligible {
 			return d, err
 		}
 		// A value only grows as the run goes on, so what is known of it is a safe guide.
@@ -128,6 +129,6 @@ func (c *Checker) resolving(when query.Horizon, least func(*solve.Solution) (sol
 		if floor == 0 {
 			floor = precision.Floor * precision.Floor
 		}
-		precision.Floor = max(solve.Negligible, min(floor, precision.Floor/16))
+		precision.Floor = max(rounding.Negligible, min(floor, precision.Floor/16))
 	}
 }

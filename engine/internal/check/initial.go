@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/solve"
 )
 
 // estimate returns the value of a numerical formula for the initial distribution. Neither it nor its error is NaN.

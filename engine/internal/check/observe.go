@@ -5,10 +5,11 @@ import (
 	"math"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/chain"
 	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/solve"
+	"github.com/kronet-pn/kronet/engine/internal/rounding"
 )
 
 // Verdicts receives markings with the truth of a formula in each. m is valid during the call only.
@@ -124,10 +125,10 @@ func compareMeans(outgoing chain.Operator, starts chain.Set, b bounds, t *query.
 
 // share is a product that keeps its sign when it underflows.
 func share(weight, value float64) float64 {
-	if product := weight * value; value == 0 || math.Abs(product) > solve.Negligible {
+	if product := weight * value; value == 0 || math.Abs(product) > rounding.Negligible {
 		return product
 	}
-	return math.Copysign(solve.Negligible, value)
+	return math.Copysign(rounding.Negligible, value)
 }
 
 // AnswerAfresh answers the probability of an Until or Globally formula whose interval begins after 0. When it
@@ -137,7 +138,7 @@ func (c *Checker) AnswerAfresh(f, stale *query.Formula) (Answer, error) {
 		a.IsTruth = f.Threshold != nil
 		undecided, err := c.decide(func(precision solve.Precision) (int, error) {
 			// No relative error is out of reach above this floor.
-			precision.Relative, precision.Floor = max(solve.Finest, precision.Relative/2), solve.Negligible
+			precision.Relative, precision.Floor = max(solve.Finest, precision.Relative/2), rounding.Negligible
 			p, err := c.afresh(f.Path, stale, precision)
 			if err != nil {
 				return 0, err

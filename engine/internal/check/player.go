@@ -7,7 +7,7 @@ import (
 
 	"github.com/kronet-pn/kronet/engine/internal/job"
 	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/internal/vanishing"
+	"github.com/kronet-pn/kronet/engine/internal/space/vanishing"
 )
 
 // player finds the firings between one tangible marking and the next, by the net's own firing rule.

@@ -3,9 +3,9 @@ package check
 import (
 	"math"
 
-	"github.com/kronet-pn/kronet/engine/internal/chain"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/solve"
 )
 
 // method says what becomes of a problem's rates.

@@ -5,9 +5,10 @@ import (
 	"math"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/chain"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/solve"
+	"github.com/kronet-pn/kronet/engine/internal/rounding"
 )
 
 const (
@@ -16,8 +17,6 @@ const (
 	// tieRelative is how precisely a value is solved before it counts as lying on its threshold.
 	tieRelative = 1e-12
 	attempts    = 8
-	// vanishingValue is the size below which underflow leaves no relative error to promise.
-	vanishingValue = 1e-250
 )
 
 func (c *Checker) firstPrecision() solve.Precision {
@@ -26,7 +25,7 @@ func (c *Checker) firstPrecision() solve.Precision {
 
 // tighten asks for an error that is smaller by a factor, and reports whether that is anything new.
 func tighten(p solve.Precision, factor, finest float64) (solve.Precision, bool) {
-	next := solve.Precision{Relative: max(min(finest, p.Relative), p.Relative*factor), Floor: max(solve.Negligible, p.Floor*factor)}
+	next := solve.Precision{Relative: max(min(finest, p.Relative), p.Relative*factor), Floor: max(rounding.Negligible, p.Floor*factor)}
 	return next, next != p
 }
 
@@ -47,7 +46,7 @@ func (c *Checker) number(f *query.Formula) (solve.Estimate, error) {
 		if attempt > 0 || e.Error > 1e4*precision.Floor {
 			next.Relative *= max(1e-4, c.Epsilon*math.Abs(e.Value)/e.Error/4)
 		}
-		next = solve.Precision{Relative: max(solve.Finest, next.Relative), Floor: max(solve.Negligible, next.Floor)}
+		next = solve.Precision{Relative: max(solve.Finest, next.Relative), Floor: max(rounding.Negligible, next.Floor)}
 		if attempt == attempts || next == precision {
 			return c.settle(f, e, first)
 		}
@@ -63,7 +62,7 @@ func (c *Checker) number(f *query.Formula) (solve.Estimate, error) {
 }
 
 func (c *Checker) precise(e solve.Estimate) bool {
-	return e.Error <= c.Epsilon*(math.Abs(e.Value)-e.Error) || e.Error == 0 || math.Abs(e.Value)+e.Error < vanishingValue
+	return e.Error <= c.Epsilon*(math.Abs(e.Value)-e.Error) || e.Error == 0 || math.Abs(e.Value)+e.Error < rounding.Unreported
 }
 
 // settle deals with a value that could not be made precise. One that cannot be told from 0,
@@ -103,7 +102,7 @@ func (c *Checker) decide(attempt func(solve.Precision) (undecided int, err error
 
 // deepen lowers the floor to well below a small threshold.
 func deepen(precision solve.Precision, t *query.Threshold) solve.Precision {
-	precision.Floor = max(solve.Negligible, precision.Floor*min(1, math.Abs(t.Bound)/firstFloor))
+	precision.Floor = max(rounding.Negligible, precision.Floor*min(1, math.Abs(t.Bound)/firstFloor))
 	return precision
 }
 

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronet-pn/kronet/engine/internal/chain"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
 	"github.com/kronet-pn/kronet/engine/internal/query"
-	"github.com/kronet-pn/kronet/engine/internal/solve"
 	"gonum.org/v1/gonum/floats"
 )
 

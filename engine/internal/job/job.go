@@ -28,7 +28,6 @@ type Job struct {
 	// cover, if set, must agree to each new total of booked bytes.
 	cover   func(total int64) error
 	refused atomic.Bool
-	keeper  *Keeper
 
 	mu       sync.Mutex
 	report   func(stage string, fraction float64, detail string)
@@ -45,6 +44,22 @@ func New(ctx context.Context, threads int, limit int64, report func(stage string
 		limit = math.MaxInt64
 	}
 	return &Job{ctx: ctx, threads: threads, limit: limit, report: report}
+}
+
+// Limits are what a request allows each of its jobs. The zero value allows everything.
+type Limits struct {
+	Threads   int
+	MaxMemory int64
+	// Cover and Report may be nil. They are as in DrawOn and New.
+	Cover  func(total int64) error
+	Report func(stage string, fraction float64, detail string)
+}
+
+// Start returns a Job with nothing booked.
+func (l Limits) Start(ctx context.Context) *Job {
+	j := New(ctx, l.Threads, l.MaxMemory, l.Report)
+	j.DrawOn(l.Cover)
+	return j
 }
 
 // DrawOn makes every booking depend on cover, which is given the new total and may wait or refuse.

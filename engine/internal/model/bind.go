@@ -17,6 +17,7 @@ const namesListed = 8
 // constants overrides the net's own, as in BindConstants; one without a value is
 // an error only where it is used. If untimed is set, every transition is timed at
 // rate 1 and no rate, weight or server count is looked at. A fluid place is refused. The error is a *diag.Error.
+// A Scope that comes with an error is good for WasRead alone.
 func Bind(net *petri.Net, constants map[string]string, untimed bool) (*Net, *Scope, []diag.Warning, error) {
 	return BindOnGrid(net, constants, untimed, 0)
 }
@@ -34,12 +35,12 @@ func BindOnGrid(net *petri.Net, constants map[string]string, untimed bool, cells
 	}
 	scope := newScope(net)
 	if err := scope.defineConstants(net, constants); err != nil {
-		return nil, nil, nil, err
+		return nil, scope, nil, err
 	}
 	b := builder{Binder: scope.Binder(), source: net, untimed: untimed, cells: int64(cells), one: Compile(expr.Int(1))}
 	for _, step := range []func() *diag.Error{b.grids, b.labels, b.places, b.transitions, b.arcs, b.flows} {
 		if fault := step(); fault != nil {
-			return nil, nil, nil, fault
+			return nil, scope, nil, fault
 		}
 	}
 	if net.ValidateUnits() == nil {

@@ -103,6 +103,7 @@ func tooDeep(e *expr.Expr) *diag.Error {
 func (b *Binder) constant(e *expr.Expr) (term, *diag.Error) {
 	switch d := b.scope.constants[e.Name]; {
 	case d != nil && d.state == done:
+		d.read.Store(true)
 		return d.usedAt(e), nil
 	case d != nil:
 		return term{}, faultAt(e, "constant %q is used before it is defined", e.Name)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/fluid"
+	"github.com/kronet-pn/kronet/engine/internal/model/fluid"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )

@@ -3,11 +3,9 @@ package model
 import (
 	"math"
 
+	"github.com/kronet-pn/kronet/engine/internal/rounding"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
-
-// roundoff is the largest relative error of one operation.
-const roundoff = 0x1p-53
 
 // RoundingError estimates the absolute error of evaluating a bound expression in a marking.
 // It follows cancellation through sums and products. Whole numbers below 2^53 have none.
@@ -20,16 +18,16 @@ func RoundingError(e *expr.Expr, m Marking) float64 {
 	switch e.Op {
 	case expr.Neg, expr.Add, expr.Sub:
 		for _, term := range e.Args {
-			fault += RoundingError(term, m) + float64(len(e.Args)-1)*roundoff*math.Abs(compile(term)(m))
+			fault += RoundingError(term, m) + float64(len(e.Args)-1)*rounding.Unit*math.Abs(compile(term)(m))
 		}
 	case expr.Mul, expr.Div:
 		for _, factor := range e.Args {
 			if value := math.Abs(compile(factor)(m)); value > 0 {
-				fault += size * (RoundingError(factor, m)/value + roundoff)
+				fault += size * (RoundingError(factor, m)/value + rounding.Unit)
 			}
 		}
 	default:
-		fault = roundoff * size
+		fault = rounding.Unit * size
 	}
 	return fault
 }

@@ -5,9 +5,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync/atomic"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/spell"
+	"github.com/kronet-pn/kronet/engine/internal/syntax/spell"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
@@ -27,6 +28,8 @@ type definition struct {
 	source *expr.Expr
 	line   int
 	state  progress
+	// read is set once an expression has named a constant.
+	read atomic.Bool
 	term
 }
 
@@ -83,6 +86,9 @@ func (s *Scope) Bind(e *expr.Expr) (*expr.Expr, error) { return s.Binder().Value
 
 // HasConstant reports whether the net declares such a constant.
 func (s *Scope) HasConstant(name string) bool { return s.constants[name] != nil }
+
+// WasRead reports whether any expression that was bound so far has named a constant, which must be declared.
+func (s *Scope) WasRead(constant string) bool { return s.constants[constant].read.Load() }
 
 // HasLabel reports whether the net declares such a label.
 func (s *Scope) HasLabel(name string) bool { return s.labels[name] != nil }
@@ -150,7 +156,8 @@ func (b *Binder) defineConstant(c petri.Constant) *diag.Error {
 		}
 		value.Expr = expr.Int(whole)
 	}
-	*b.scope.constants[c.Name] = definition{state: done, term: term{Expr: value.Expr, unbound: value.unbound, size: 1}}
+	d := b.scope.constants[c.Name]
+	d.state, d.term = done, term{Expr: value.Expr, unbound: value.unbound, size: 1}
 	return nil
 }
 

@@ -3,8 +3,8 @@ package nettest
 import (
 	"slices"
 
-	"github.com/kronet-pn/kronet/engine/internal/chain"
 	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 )
 
 // tolerance is the relative error allowed in each number of a chain.

@@ -1,0 +1,143 @@
+package markov
+
+import (
+	"slices"
+
+	"github.com/kronet-pn/kronet/engine/internal/check"
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/query"
+	"github.com/kronet-pn/kronet/engine/internal/reduce"
+	"github.com/kronet-pn/kronet/engine/internal/reduce/lump"
+	"github.com/kronet-pn/kronet/engine/petri/expr"
+)
+
+// widestRange is the most token counts that are tried for a place of a replica.
+const widestRange = 4096
+
+// distributions returns the token distribution of each place, from the lumped chain if that can give it.
+func (e *evaluator) distributions(when query.Horizon) ([][]check.Share, error) {
+	shares, err := e.lumpedShares(when)
+	if err != nil || shares != nil {
+		return shares, err
+	}
+	return e.writtenShares(when)
+}
+
+func (e *evaluator) writtenShares(when query.Horizon) ([][]check.Share, error) {
+	written := reduce.Identity(e.written, nil)
+	c, err := e.chainOf(written)
+	if err != nil {
+		return nil, err
+	}
+	defer e.noteWork(c, written)
+	shares := make([][]check.Share, len(e.written.Places))
+	for p := 0; err == nil && p < len(shares); p++ {
+		shares[p], err = c.checker.Marginal(p, when)
+	}
+	return shares, err
+}
+
+// tokenCount is a number of tokens that a place of a replica may hold.
+type tokenCount struct {
+	place  int
+	tokens int64
+}
+
+// lumpedShares gives the token distribution of each place from the lumped chain, or nil if it cannot.
+func (e *evaluator) lumpedShares(when query.Horizon) ([][]check.Share, error) {
+	if e.lumped == nil {
+		return nil, nil
+	}
+	lumped := e.lumped.Step(e.written)
+	c, err := e.chainOf(lumped)
+	if err != nil {
+		return nil, err
+	}
+	defer e.noteWork(c, lumped)
+	summary, err := c.markings.Summary()
+	if err != nil {
+		return nil, err
+	}
+	least, most := e.lumped.Bounds(summary.Min, summary.Max)
+	shares, kept := make([][]check.Share, len(e.written.Places)), keptPlaces(e.lumped)
+	var candidates []tokenCount
+	for p, place := range e.written.Places {
+		if twin, ok := kept[place.Name]; ok {
+			if shares[p], err = c.checker.Marginal(twin, when); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		if most[p]-least[p] >= widestRange {
+			return nil, nil
+		}
+		for k := range most[p] - least[p] + 1 {
+			candidates = append(candidates, tokenCount{p, least[p] + k})
+		}
+	}
+	return e.addReplicaShares(c, shares, candidates, when)
+}
+
+// keptPlaces finds, by name, the places of a lumped net that belong to no replica.
+func keptPlaces(r *lump.Reduction) map[string]int {
+	kept := map[string]int{}
+	for p, place := range r.Net.Places {
+		kept[place.Name] = p
+	}
+	for _, class := range r.Classes {
+		for _, name := range slices.Concat(class.Replicas...) {
+			delete(kept, name)
+		}
+	}
+	return kept
+}
+
+// addReplicaShares adds the counts that are reached, each as the mean of its indicator over the class.
+func (e *evaluator) addReplicaShares(c *builtChain, shares [][]check.Share, candidates []tokenCount, when query.Horizon) ([][]check.Share, error) {
+	means := make([]*query.Formula, len(candidates))
+	for i, t := range candidates {
+		holds := expr.New(expr.Eq, &expr.Expr{Op: expr.Place, Name: e.written.Places[t.place].Name, Index: t.place}, expr.Int(t.tokens))
+		means[i] = &query.Formula{Kind: query.Expectation, Reward: &query.Reward{Rate: model.Compile(holds)}, Horizon: when, Text: holds.String()}
+	}
+	r, err := lump.Reduce(e.newJob(), e.written, means)
+	if err != nil || r == nil || r.Key() != e.lumped.Key() {
+		return nil, err
+	}
+	answers, err := answerDistinct(r.Formulas, c.checker.Answer)
+	if err != nil {
+		return nil, err
+	}
+	for i, t := range candidates {
+		reached := answers[i].Value > 0
+		if rate := r.Formulas[i].Reward.Rate; !reached && rate != nil {
+			if reached, err = c.reaches(model.Fold(expr.Gt, rate.Expr, expr.Int(0))); err != nil {
+				return nil, err
+			}
+		}
+		if answers[i].Value = min(1, answers[i].Value); reached {
+			shares[t.place] = append(shares[t.place], check.Share{Tokens: t.tokens, Answer: answers[i]})
+		}
+	}
+	return shares, nil
+}
+
+// exportStates visits every tangible marking of the net as written, with its probability.
+func (e *evaluator) exportStates(when query.Horizon, visit func(m model.Marking, probability float64) error) error {
+	written := reduce.Identity(e.written, nil)
+	c, err := e.chainOf(written)
+	if err != nil {
+		return err
+	}
+	defer e.noteWork(c, written)
+	sent := 0
+	return c.checker.States(when, func(m model.Marking, probability float64) error {
+		sent++
+		if sent%4096 == 0 {
+			c.job.Progress("exporting states", float64(sent)/float64(c.checker.Solved()), "")
+			if err := c.job.Err(); err != nil {
+				return err
+			}
+		}
+		return visit(m, probability)
+	})
+}

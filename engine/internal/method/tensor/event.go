@@ -1,0 +1,119 @@
+package tensor
+
+import (
+	"slices"
+
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/space/component"
+	"github.com/kronet-pn/kronet/engine/petri/expr"
+)
+
+// runner says what a factor contributes to a product.
+type runner func(f *component.Factor, m model.Marking, visit func(float64)) error
+
+// moving gives a factor's moves.
+func moving(f *component.Factor, m model.Marking, visit func(float64)) error {
+	_, _, err := f.Run(m, visit)
+	return err
+}
+
+// counting gives a factor's total weight, times the mean firings of a transition that it holds.
+func counting(transition int) runner {
+	return func(f *component.Factor, m model.Marking, visit func(float64)) error {
+		rate, firings, err := f.Run(m, nil)
+		if !slices.Contains(f.Immediates, transition) {
+			visit(rate)
+		}
+		for _, firing := range firings {
+			if firing.Transition == transition {
+				visit(rate * firing.Mean)
+			}
+		}
+		return err
+	}
+}
+
+// expand writes an event as a sum of products.
+func (m *Model) expand(e *component.Event, leaves []*leaf, run runner) (all sum, err error) {
+	all = constant(e.Scale)
+	for _, step := range e.Steps {
+		k := m.leafOf[step.Place]
+		if all, err = all.times(sum{{1, map[int]action{k: leaves[k].stepping(step)}}}, mostTerms); err != nil {
+			return nil, err
+		}
+	}
+	for _, f := range e.Factors {
+		part, err := m.tabulate(m.ruleOf(e, f, run), leaves)
+		if err == nil {
+			all, err = all.times(part, mostTerms)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+func (l *leaf) stepping(step component.Step) action {
+	i, a := slices.Index(l.places, step.Place), make(action, len(l.states))
+	moves := []move{{make([]int64, len(l.places)), 1}}
+	moves[0].delta[i] = step.Delta
+	for state, tokens := range l.states {
+		if step.Min <= tokens[i] && tokens[i] <= step.Max {
+			a[state] = moves
+		}
+	}
+	return a
+}
+
+func (m *Model) ruleOf(e *component.Event, f *component.Factor, run runner) rule {
+	r := rule{places: f.Places, run: func(marking model.Marking, visit func(float64)) error {
+		err := run(f, marking, visit)
+		if kind := diag.KindOf(err); err != nil && (kind.InputFault() || kind == diag.Unbounded || kind == diag.TokenLimit) {
+			// Exploration has shown that a factor fails only where the rest of its event is disabled.
+			return nil
+		}
+		return err
+	}}
+	if e.Transition != component.Start {
+		r.inputs = inputsOf(&m.net.Transitions[e.Transition])
+	}
+	// Immediate transitions evaluate their expressions in later markings, so they depend on the tokens themselves.
+	for _, t := range f.Immediates {
+		for _, p := range m.net.Transitions[t].Reads() {
+			r.inputs = append(r.inputs, &expr.Expr{Op: expr.Place, Index: p})
+		}
+	}
+	return r
+}
+
+// inputsOf lists all that a transition's firing depends on.
+func inputsOf(t *model.Transition) (inputs []*expr.Expr) {
+	functions := []*model.Func{t.Rate, t.Guard}
+	for _, a := range t.Arcs {
+		inputs = append(inputs, &expr.Expr{Op: expr.Place, Index: a.Place})
+		functions = append(functions, a.In.Varying, a.Out.Varying, a.Inhibit.Varying)
+	}
+	for _, f := range functions {
+		if f != nil {
+			inputs = append(inputs, f.Expr)
+		}
+	}
+	return inputs
+}
+
+// firings is the rate at which a transition fires, as the row sums of the result.
+func (m *Model) firings(transition int) (all sum, err error) {
+	fires := func(f *component.Factor) bool { return slices.Contains(f.Immediates, transition) }
+	for _, e := range m.events {
+		if e.Transition == transition || slices.ContainsFunc(e.Factors, fires) {
+			part, err := m.expand(e, m.leaves, counting(transition))
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, part...)
+		}
+	}
+	return all, nil
+}

@@ -1,0 +1,225 @@
+package tensor
+
+import (
+	"errors"
+	"maps"
+	"math/big"
+	"slices"
+
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/job"
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/tucker"
+	"github.com/kronet-pn/kronet/engine/internal/space/component"
+	"github.com/kronet-pn/kronet/engine/internal/space/structured"
+)
+
+// Model is a net's chain over a tree of leaves. It is not safe for concurrent use.
+type Model struct {
+	job     *job.Job
+	net     *model.Net
+	space   *structured.Space
+	events  []*component.Event
+	scratch model.Marking
+
+	leaves []*leaf
+	leafOf []int
+
+	terms []tucker.Term
+	// exits has the exit rates, filed under the leaf that each product moves.
+	exits     []field
+	generator *tucker.Operator
+	start     *tucker.Vector
+}
+
+// Build explores a net and takes it apart, or refuses with the reason.
+func Build(j *job.Job, net *model.Net) (*Model, error) {
+	space, err := structured.Explore(j, net)
+	if err != nil {
+		return nil, err
+	}
+	j.Progress("building the descriptor", -1, "")
+	m := &Model{job: j, net: net, space: space, scratch: slices.Clone(net.Initial), leafOf: make([]int, len(net.Places))}
+	var start *component.Event
+	start, m.events = space.Events()
+	if err := m.findLeaves(); err != nil {
+		return nil, err
+	}
+	if err := m.findTerms(); err != nil {
+		return nil, err
+	}
+	tree := m.tree()
+	if m.start, err = m.initial(tree, start); err != nil {
+		return nil, err
+	}
+	m.generator, err = tucker.NewOperator(j, tree, m.terms)
+	return m, err
+}
+
+// Count is the number of tangible markings.
+func (m *Model) Count() *big.Int { return m.space.Count() }
+
+// findTerms builds the generator, and starts again after each merge that an event forces.
+func (m *Model) findTerms() error {
+	m.terms, m.exits = nil, make([]field, len(m.leaves))
+	for _, e := range m.events {
+		products, err := m.expand(e, m.leaves, moving)
+		if errors.Is(err, errEntangled) {
+			if err := m.untangle(e); err != nil {
+				return err
+			}
+			return m.findTerms()
+		}
+		for i := 0; err == nil && i < len(products); i++ {
+			err = m.addTerms(products[i])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// untangle merges the leaves of an event's factors.
+func (m *Model) untangle(e *component.Event) error {
+	var places []int
+	for _, f := range e.Factors {
+		if len(m.leavesOf(f.Places)) > 1 {
+			places = append(places, f.Places...)
+		}
+	}
+	if merged, err := m.merge(places, largestLeaf); merged || err != nil {
+		return err
+	}
+	t := m.net.Transitions[e.Transition]
+	return diag.Errorf(diag.Unsupported, "transition %q does not factor for the tensor engine: its rate, guard or arcs, or the immediate "+
+		"transitions that it sets off, tie %d components, which are too large to merge, in a way that cannot be split into at most %d products",
+		t.Name, len(m.leavesOf(places)), mostTerms).At(t.ID, t.Line)
+}
+
+// entries is the matrix of an action from the states of one leaf to those of another over the same places.
+// A move to no local state belongs to an event that the other leaves disable.
+func (a action) entries(from, to *leaf) (entries []tucker.Entry) {
+	for state, moves := range a {
+		for _, mv := range moves {
+			if target, ok := to.index[keyOf(shifted(from.states[state], mv.delta))]; ok {
+				entries = append(entries, tucker.Entry{From: state, To: target, Value: mv.weight})
+			}
+		}
+	}
+	return entries
+}
+
+// addTerms adds a product to the generator, and takes its row sums off the diagonal.
+func (m *Model) addTerms(p product) error {
+	rates := tucker.Term{Scale: p.scale, Factors: map[int][]tucker.Entry{}}
+	diagonal := tucker.Term{Scale: -p.scale, Factors: map[int][]tucker.Entry{}}
+	exit, moved, size := weighting{p.scale, make([][]float64, len(m.leaves))}, -1, 0
+	for _, k := range slices.Sorted(maps.Keys(p.actions)) {
+		entries, sums := p.actions[k].entries(m.leaves[k], m.leaves[k]), make([]float64, len(m.leaves[k].states))
+		if entries == nil {
+			return nil
+		}
+		for _, e := range entries {
+			sums[e.From] += e.Value
+		}
+		moves := slices.ContainsFunc(entries, func(e tucker.Entry) bool { return e.From != e.To })
+		uneven := slices.ContainsFunc(sums, func(x float64) bool { return x != 1 })
+		if moves && (moved < 0 || len(sums) > len(m.leaves[moved].states)) {
+			moved = k
+		}
+		if moves || uneven {
+			rates.Factors[k], size = entries, size+len(entries)+len(sums)
+		}
+		if uneven {
+			diagonal.Factors[k], exit.vectors[k] = diagonalOf(sums), sums
+		}
+	}
+	if moved < 0 {
+		return nil
+	}
+	m.terms, m.exits[moved] = append(m.terms, rates, diagonal), append(m.exits[moved], exit)
+	return m.job.Reserve(32*int64(size+len(m.leaves)), "the descriptor")
+}
+
+func diagonalOf(values []float64) (entries []tucker.Entry) {
+	for state, value := range values {
+		if value != 0 {
+			entries = append(entries, tucker.Entry{From: state, To: state, Value: value})
+		}
+	}
+	return entries
+}
+
+// rate is at least every exit rate.
+func (m *Model) rate() (rate float64) {
+	for _, f := range m.exits {
+		rate += f.ceiling()
+	}
+	return rate
+}
+
+// tree joins first the leaves between which the fastest events run.
+func (m *Model) tree() *tucker.Tree {
+	sizes, links := make([]int, len(m.leaves)), map[[2]int]float64{}
+	for k, l := range m.leaves {
+		sizes[k] = len(l.states)
+	}
+	for _, exits := range m.exits {
+		for _, w := range exits {
+			var touched []int
+			for k, vector := range w.vectors {
+				if vector != nil {
+					touched = append(touched, k)
+				}
+			}
+			rate := field{w}.ceiling()
+			for n, j := range touched {
+				for _, i := range touched[:n] {
+					links[[2]int{i, j}] += rate
+				}
+			}
+		}
+	}
+	return tucker.NewTree(sizes, func(i, j int) float64 { return links[[2]int{i, j}] })
+}
+
+// initial is the distribution that the start event leads to from the net's initial marking.
+func (m *Model) initial(tree *tucker.Tree, start *component.Event) (*tucker.Vector, error) {
+	origins := make([]*leaf, len(m.leaves))
+	for k, l := range m.leaves {
+		tokens := make([]int64, len(l.places))
+		for i, p := range l.places {
+			tokens[i] = m.net.Initial[p]
+		}
+		origins[k] = &leaf{places: l.places, states: [][]int64{tokens}}
+	}
+	products, err := m.expand(start, origins, moving)
+	if errors.Is(err, errEntangled) {
+		return nil, diag.Errorf(diag.Unsupported, "the initial marking is vanishing, and the tensor engine cannot write where it leads as at most %d products", mostTerms)
+	} else if err != nil {
+		return nil, err
+	}
+	var scales []float64
+	var vectors []*tucker.Vector
+	for _, p := range products {
+		factors := make([][]float64, len(m.leaves))
+		for k, l := range m.leaves {
+			a, touched := p.actions[k]
+			if !touched {
+				a = action{{{weight: 1}}}
+			}
+			factors[k] = make([]float64, len(l.states))
+			for _, e := range a.entries(origins[k], l) {
+				factors[k][e.To] += e.Value
+			}
+		}
+		scales, vectors = append(scales, p.scale), append(vectors, tucker.Product(tree, factors))
+	}
+	// The ranks of a sum add, and a transfer tensor is cubic in them.
+	rank := int64(len(vectors))
+	if err := m.job.Reserve(8*rank*rank*rank*int64(len(m.leaves)), "the initial distribution"); err != nil {
+		return nil, err
+	}
+	return tucker.Sum(scales, vectors...), nil
+}

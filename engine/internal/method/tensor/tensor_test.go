@@ -1,0 +1,122 @@
+package tensor
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/check"
+	"github.com/kronet-pn/kronet/engine/internal/job"
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/nettest"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/tucker"
+	"github.com/kronet-pn/kronet/engine/internal/query"
+)
+
+// queues has independent queues of some length, and a switch that opens at a rate which may read them.
+func queues(count, length int, rate string) string {
+	text := "place Shut = 1\nplace Open\nopen: Shut -> Open [rate " + rate + "]\nshut: Open -> Shut [rate 1]\n"
+	for i := range count {
+		text += fmt.Sprintf("place F%[1]d = %[2]d\nplace Q%[1]d\nin%[1]d: F%[1]d -> Q%[1]d [rate 1]\nout%[1]d: Q%[1]d -> F%[1]d [rate 1]\n", i, length)
+	}
+	return text
+}
+
+func TestFactorsAreSplitOrMerged(t *testing.T) {
+	for _, rate := range []string{
+		"max(0, (#Q0 > 0 ? 3 : 1) - (#Q1 > 2 ? 2 : 0))",
+		"1 / (1 + #Q0 + #Q1 * #Q1)",
+		"1 / (1 + #Q0 + #Shut)",
+	} {
+		m, err := Build(job.Unlimited(), nettest.Bind(t, queues(2, 70, rate)))
+		if err != nil || len(m.leaves) != 3 {
+			t.Fatalf("%s: %v", rate, err)
+		}
+		firings, err := m.firings(0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, states := range [][]int{{0, 0, 0}, {1, 1, 1}, {68, 69, 70}, {3, 70, 5}, {70, 2, 41}, {71, 71, 71}} {
+			marking, got := make(model.Marking, len(m.net.Places)), 0.0
+			for k, l := range m.leaves {
+				states[k] %= len(l.states)
+				l.write(states[k], marking)
+			}
+			for _, w := range m.rowSums(firings) {
+				for k, vector := range w.vectors {
+					if vector != nil {
+						w.scale *= vector[states[k]]
+					}
+				}
+				got += w.scale
+			}
+			if want, _ := m.net.Rate(0, marking); math.Abs(got-want) > 1e-14*want {
+				t.Errorf("%s in %v: got %v, want %v", rate, marking, got, want)
+			}
+		}
+	}
+	if m, err := Build(job.Unlimited(), nettest.Bind(t, queues(2, 3, "1 / (1 + #Q0 + #Q1)"))); err != nil || len(m.leaves) != 2 {
+		t.Errorf("two short queues were not merged: %v", err)
+	}
+}
+
+func TestRefusedNets(t *testing.T) {
+	crew := "place Crew = 10\n"
+	for i := range 24 {
+		crew += fmt.Sprintf("place U%[1]d = 1\nplace D%[1]d\nf%[1]d: U%[1]d + Crew -> D%[1]d [rate 1]\nr%[1]d: D%[1]d -> U%[1]d + Crew [rate 1]\n", i)
+	}
+	for text, reason := range map[string]string{
+		queues(2, 300, "1 / (1 + #Q0 + #Q1)"): `transition "open" does not factor`,
+		crew:                                  "any combination",
+	} {
+		if _, err := Build(job.Unlimited(), nettest.Bind(t, text)); err == nil || diag.KindOf(err) != diag.Unsupported || !strings.Contains(err.Error(), reason) {
+			t.Errorf("got %v, want %q", err, reason)
+		}
+	}
+}
+
+func TestSmallValuesAreRightOrRefused(t *testing.T) {
+	const epsilon = 1e-3
+	for rate, answered := range map[float64]bool{1e-7: true, 1e-20: false} {
+		net, scope, _, err := model.Bind(nettest.Parse(t, queues(2, 3, fmt.Sprint(rate))), nil, false)
+		if err != nil {
+			t.Fatal(err)
+		}
+		f, err := query.Parse("P=? [ F[2,2] #Open = 1 ]", scope)
+		if err != nil {
+			t.Fatal(err)
+		}
+		m, err := Build(job.Unlimited(), net)
+		if err != nil {
+			t.Fatal(err)
+		}
+		s, err := m.Solve([]*query.Formula{f}, nil, epsilon)
+		want := rate / (1 + rate) * -math.Expm1(-2*(1+rate))
+		if answered && (err != nil || math.Abs(s.Answers[0].Value-want) > epsilon*want) || !answered && diag.KindOf(err) != diag.NoConvergence {
+			t.Errorf("rate %g: got %+v, %v", rate, s, err)
+		}
+	}
+}
+
+func TestOnlyAClearlyCoarserRunEstimatesTheError(t *testing.T) {
+	run := func(truncation, value float64) *Solution {
+		answers := []check.Answer{{Estimate: solve.Estimate{Value: value, Error: truncation}}}
+		return &Solution{Answers: answers, Stats: tucker.Stats{Truncation: truncation}, tolerance: 1e-3}
+	}
+	for _, c := range []struct {
+		coarse, fine *Solution
+		want         float64
+	}{
+		{run(1, 0.51), run(0.1, 0.5), 0.01},
+		{run(0.11, 0.5), run(0.1, 0.5), 0.1},
+		{run(1, 1e-9), run(0.1, 1e-9), 0.1},
+	} {
+		c.fine.compare([]*Solution{c.coarse}, []*question{{mean: gauge{most: 1}}})
+		if got := c.fine.Answers[0].Error; math.Abs(got-c.want) > 1e-12 {
+			t.Errorf("got %v, want %v", got, c.want)
+		}
+	}
+}

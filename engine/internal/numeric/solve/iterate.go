@@ -1,0 +1,219 @@
+package solve
+
+import (
+	"math"
+
+	"github.com/kronet-pn/kronet/engine/internal/job"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/rounding"
+)
+
+const (
+	// At first a group has firstGroup sweeps, and extrapolation keeps firstDepth results.
+	firstGroup, firstDepth = 3, 2
+	// Longer groups and a longer memory pay in a run that, after judgedSweeps, looks set to take slowSweeps.
+	slowGroup, slowDepth     = 6, 8
+	judgedSweeps, slowSweeps = 50, 300
+	// safety multiplies the estimated error.
+	safety = 3
+	// leastSweeps are done before a slow iteration may give up.
+	leastSweeps = 240
+	// mostTests bounds how often an iteration is tested anew because it has moved on since the last test.
+	mostTests = 4
+)
+
+// iteration is Gauss-Seidel on one vector, with extrapolation as far as memory allows.
+type iteration struct {
+	solver *Solver
+	job    *job.Job
+	stage  string
+	op     chain.Operator
+	x      []float64
+	sweep  chain.Sweep
+	// homogeneous systems determine x only up to a factor.
+	homogeneous bool
+	// floor is the size below which an entry's error is measured absolutely.
+	floor float64
+	// errorPerStep, if set, converts a step into the error, in place of the monitor's estimate.
+	errorPerStep float64
+	// correct, if set, improves x between extrapolations.
+	correct func()
+	// defect, if set, is by how much x misses a condition that the sweeps do not keep. It counts as part of a step.
+	defect func() float64
+	// test must be passed before the iteration ends. It is nil only where a proof follows.
+	test convergenceTest
+
+	monitor            *monitor
+	sweeps, testSweeps int64
+	// step is the largest relative change of an entry in the last sweep.
+	step, error float64
+	// condition is the test's bound on the error over the step, or 0 before the test.
+	condition                 float64
+	extrapolated, overRelaxed bool
+}
+
+// newIteration works on some states of x, or on all of them if that is nil.
+func (s *Solver) newIteration(stage string, op chain.Operator, x []float64, states []int) *iteration {
+	it := &iteration{solver: s, job: s.job, stage: stage, op: op, x: x, floor: rounding.Negligible, sweep: chain.Sweep{Omega: 1}}
+	if states != nil {
+		it.sweep.Frozen = s.allBut(states)
+	}
+	it.monitor = newMonitor(len(x), states)
+	return it
+}
+
+func (it *iteration) solution() *Solution {
+	method := "Gauss-Seidel"
+	if it.overRelaxed {
+		method = "over-relaxation"
+	}
+	if it.extrapolated {
+		method = "extrapolated " + method
+	}
+	return &Solution{X: it.x, Relative: it.error, Effort: effort(method, it.sweeps+it.testSweeps)}
+}
+
+// run sweeps until the error is within tolerance and the test is passed, or until that looks more than patience sweeps away.
+func (it *iteration) run(tolerance float64, patience int64) (converged bool, err error) {
+	saving, err := it.resume()
+	if err != nil {
+		return false, err
+	}
+	defer saving.end()
+	// A test that will use the iterate's vector comes early, when there is little to lose.
+	goal := tolerance
+	if it.homogeneous && it.condition == 0 && it.cramped() {
+		goal = max(tolerance, roughError)
+	}
+	extrapolator := newExtrapolator(it)
+	defer func() { extrapolator.release() }()
+	for range mostTests {
+		if converged, err = it.converge(goal, patience, extrapolator, saving); err != nil || !converged {
+			return false, err
+		}
+		if verified, err := it.verified(); err != nil || verified {
+			return verified, err
+		}
+		if it.cramped() && extrapolator.bytes()+it.job.Available() >= 8*int64(len(it.x)) {
+			extrapolator.release()
+		}
+		if err := it.verify(tolerance, max(firstPatience, it.sweeps), saving); err != nil {
+			return false, err
+		}
+		if it.error <= tolerance {
+			return true, nil
+		}
+		if !it.canReach(tolerance) {
+			return false, nil
+		}
+		goal = tolerance
+		if extrapolator.depth() == 0 {
+			extrapolator = newExtrapolator(it)
+		} else if it.step >= 1 {
+			extrapolator.restart()
+		}
+	}
+	return false, nil
+}
+
+// canReach reports whether a step that rounding allows would be small enough, as far as the test has shown.
+func (it *iteration) canReach(tolerance float64) bool {
+	return it.condition*2*rounding.Unit <= tolerance
+}
+
+// converge sweeps until the error is within tolerance, or until that looks more than patience sweeps away.
+func (it *iteration) converge(tolerance float64, patience int64, extrapolator *extrapolator, saving *saver) (bool, error) {
+	first := it.sweeps
+	var history []pace
+	var relaxation relaxation
+	defer func() { it.sweep.Omega = 1 }()
+	if extrapolator.interrupted {
+		extrapolator.advance()
+	}
+	for {
+		saving.offer()
+		if err := it.job.Err(); err != nil {
+			return false, err
+		}
+		step := it.group(extrapolator.groupLength, tolerance)
+		if extrapolator.interrupted = it.error <= tolerance; extrapolator.interrupted {
+			return true, nil
+		}
+		if math.IsNaN(step) || math.IsInf(step, 0) {
+			return false, nil
+		}
+		if len(history) > 0 {
+			step = min(step, history[len(history)-1].step*1.05)
+		}
+		done := it.sweeps - first
+		history = append(history, pace{done, step})
+		foreseen := foresee(history, tolerance/it.error)
+		if done > patience || (done > leastSweeps && foreseen > float64(patience)) {
+			return false, nil
+		}
+		it.job.Progress(it.stage, max(0, math.Log(it.error)/math.Log(tolerance)), "sweep %d, error %.1e", it.sweeps, it.error)
+		// Over-relaxation gains little beside deep extrapolation, but it needs no memory.
+		if extrapolator.depth() < firstDepth {
+			it.sweep.Omega = relaxation.next(it.monitor.typical)
+			it.overRelaxed = it.overRelaxed || it.sweep.Omega > 1
+		}
+		if it.correct != nil {
+			it.correct()
+		}
+		extrapolator.advance()
+		if extrapolator.groupLength == firstGroup && done >= judgedSweeps && foreseen > slowSweeps {
+			// Results of groups of different lengths do not combine.
+			extrapolator.forget(len(extrapolator.past))
+			extrapolator.deepen(slowDepth)
+			extrapolator.groupLength = slowGroup
+		}
+	}
+}
+
+// pace is the size of the step after some sweeps.
+type pace struct {
+	sweeps int64
+	step   float64
+}
+
+// foresee estimates, by the latter half of a history, after how many sweeps the steps will have shrunk by a further factor.
+func foresee(history []pace, factor float64) float64 {
+	middle, last := history[len(history)/2], history[len(history)-1]
+	gain := last.step / middle.step
+	if !(gain < 1) {
+		return math.Inf(1)
+	}
+	return float64(last.sweeps) + float64(last.sweeps-middle.sweeps)*math.Log(factor)/math.Log(gain)
+}
+
+// group does a few sweeps, estimates the error, and returns the relative size of the last step.
+// The estimate comes from a sample, but is only accepted on the evidence of every state.
+func (it *iteration) group(length int, tolerance float64) float64 {
+	for range length - 1 {
+		it.op.Relax(it.x, it.sweep)
+	}
+	last := it.sweep
+	before := it.monitor.take(it.x)
+	if it.errorOf(it.monitor.expected()) <= 4*tolerance {
+		last.Floor = it.floor
+	}
+	step := it.op.Relax(it.x, last)
+	it.sweeps += int64(length)
+	step = max(step, it.monitor.observe(before, it.monitor.take(it.x), it.floor, it.homogeneous))
+	it.monitor.reckonWith(it.sweeps)
+	if it.step = step; last.Floor > 0 && it.defect != nil {
+		it.step += it.defect()
+	}
+	it.error = it.errorOf(it.step)
+	if last.Floor == 0 {
+		it.error = max(it.error, 2*tolerance)
+	}
+	return step
+}
+
+func (it *iteration) errorOf(step float64) float64 {
+	if it.errorPerStep > 0 {
+		return it.errorPerStep * step
+	}
+	return max(safety*it.monitor.amplification, it.condition) * max(step, rounding.Unit)
+}

@@ -1,0 +1,157 @@
+package bisim
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/space/structure"
+)
+
+const (
+	// maxPlaces is the most places in a component.
+	maxPlaces = 64
+	// maxLayout is the most places for which finding the layout takes no noticeable time.
+	maxLayout = 40
+)
+
+// candidates returns the components to try, each ascending. They may overlap; the more promising come first.
+func (r *reducer) candidates() ([][]int, error) {
+	r.bounds = make([]int64, len(r.net.Places))
+	for p, place := range r.net.Places {
+		r.bounds[p] = place.Capacity
+	}
+	var seeds [][]int
+	if len(r.net.Places) <= maxLayout {
+		layout, err := structure.Analyze(r.job, r.net, nil)
+		if err != nil {
+			return nil, err
+		}
+		seeds, r.bounds = layout.Components, layout.Bounds
+	}
+	var all [][]int
+	known := numbering[string]{}
+	for _, seed := range append(r.machines(), seeds...) {
+		for _, withImmediates := range []bool{true, false} {
+			if places := r.closure(seed, withImmediates); places != nil && known.of(fmt.Sprint(places)) == len(all) {
+				all = append(all, places)
+			}
+		}
+	}
+	return all, nil
+}
+
+// closure adds to seed the places that its arcs' multiplicities read and, if told to,
+// those of its immediate transitions. It returns nil if they are too many.
+func (r *reducer) closure(seed []int, withImmediates bool) []int {
+	places := slices.Clone(seed)
+	for next := 0; next < len(places); next++ {
+		for _, t := range r.users[places[next]] {
+			tied := r.reads[t]
+			if transition := &r.net.Transitions[t]; !withImmediates || !transition.Immediate() {
+				tied = multiplicityPlaces(transition, places[next])
+			}
+			for _, p := range tied {
+				if len(places) <= maxPlaces && !slices.Contains(places, p) {
+					places = append(places, p)
+				}
+			}
+			if len(places) > maxPlaces {
+				return nil
+			}
+		}
+	}
+	slices.Sort(places)
+	return places
+}
+
+func multiplicityPlaces(t *model.Transition, place int) (places []int) {
+	if i, ok := slices.BinarySearchFunc(t.Arcs, place, func(a model.Arc, p int) int { return a.Place - p }); ok {
+		for _, u := range multiplicities(t.Arcs[i]) {
+			if u.Varying != nil {
+				places = append(places, u.Varying.Places...)
+			}
+		}
+	}
+	return places
+}
+
+func multiplicities(a model.Arc) [3]model.Multiplicity {
+	return [3]model.Multiplicity{a.In, a.Out, a.Inhibit}
+}
+
+// machines finds, in linear time, the groups of places among which tokens only move around, and bounds them.
+func (r *reducer) machines() [][]int {
+	const passes = 3
+	g := newGroups(len(r.net.Places))
+	for range passes {
+		for t := range r.net.Transitions {
+			if changes := g.changes(&r.net.Transitions[t]); len(changes) == 2 && changes[0].tokens == -changes[1].tokens {
+				g.leader[changes[0].group] = changes[1].group
+			}
+		}
+	}
+	open := make([]bool, len(r.net.Places))
+	for t := range r.net.Transitions {
+		for _, change := range g.changes(&r.net.Transitions[t]) {
+			open[change.group] = open[change.group] || change.tokens > 0
+		}
+		for _, a := range r.net.Transitions[t].Arcs {
+			if a.In.Varying != nil || a.Out.Varying != nil || max(a.In.Fixed, a.Out.Fixed, r.net.Initial[a.Place]) > maxTokens {
+				open[g.find(a.Place)] = true
+			}
+		}
+	}
+	members, tokens := make([][]int, len(open)), make([]int64, len(open))
+	for p, initial := range r.net.Initial {
+		members[g.find(p)] = append(members[g.find(p)], p)
+		tokens[g.find(p)] += initial
+	}
+	for p := range r.bounds {
+		if !open[g.find(p)] {
+			r.bounds[p] = min(r.bounds[p], tokens[g.find(p)])
+		}
+	}
+	return slices.DeleteFunc(members, func(places []int) bool { return len(places) < 2 || open[g.find(places[0])] })
+}
+
+// groups is a union-find structure over the places.
+type groups struct {
+	leader []int
+	sums   []int64
+	found  []change
+}
+
+type change struct {
+	group  int
+	tokens int64
+}
+
+func newGroups(places int) *groups {
+	g := &groups{leader: make([]int, places), sums: make([]int64, places)}
+	for p := range g.leader {
+		g.leader[p] = p
+	}
+	return g
+}
+
+func (g *groups) find(p int) int {
+	for ; g.leader[p] != p; p = g.leader[p] {
+		g.leader[p] = g.leader[g.leader[p]]
+	}
+	return p
+}
+
+// changes lists the groups whose totals the fixed arcs of t change. It is valid until the next call.
+func (g *groups) changes(t *model.Transition) []change {
+	g.found = g.found[:0]
+	for _, a := range t.Arcs {
+		g.sums[g.find(a.Place)] += a.Out.Fixed - a.In.Fixed
+	}
+	for _, a := range t.Arcs {
+		if group := g.find(a.Place); g.sums[group] != 0 {
+			g.found, g.sums[group] = append(g.found, change{group, g.sums[group]}), 0
+		}
+	}
+	return g.found
+}

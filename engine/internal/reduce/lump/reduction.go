@@ -1,0 +1,174 @@
+package lump
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+	"strings"
+
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/query"
+	"github.com/kronet-pn/kronet/engine/internal/reduce"
+)
+
+// Reduction is a lumped net, and the way back from it. It is not safe for concurrent use.
+type Reduction struct {
+	Net *model.Net
+	// Formulas have the same answers on Net as the given ones on the net as written.
+	Formulas []*query.Formula
+	Classes  []reduce.Class
+
+	original *model.Net
+	*workshop
+	// livePlaces and liveRules are Net's places and transitions; numbers takes a place of the workshop to Net's.
+	livePlaces, numbers []int
+	liveRules           []*rule
+}
+
+func (r *Reduction) describe(c *class, depth int) reduce.Class {
+	described := reduce.Class{LocalStates: len(c.states), Depth: depth}
+	for _, replica := range c.members {
+		described.Replicas = append(described.Replicas, r.writtenNames(replica))
+	}
+	return described
+}
+
+func (r *Reduction) writtenNames(places []int) (names []string) {
+	for _, index := range places {
+		if p := r.places[index]; p.class == nil {
+			names = append(names, p.Name)
+		} else if p.state == 0 {
+			names = append(names, r.writtenNames(slices.Concat(p.class.members...))...)
+		}
+	}
+	return names
+}
+
+// Key is equal for reductions of one net that give the same Net.
+func (r *Reduction) Key() string {
+	var key strings.Builder
+	for _, c := range r.classes {
+		fmt.Fprint(&key, c.members, c.states)
+	}
+	return key.String()
+}
+
+// census weighs a marking by the multinomial of each class: n! over the factorials of the counts.
+// To keep to integers, each count contributes n! over its own factorial.
+func (r *Reduction) census() *model.Census {
+	census := &model.Census{Divisor: big.NewInt(1)}
+	census.Weight = func(place int, tokens int64) *big.Int { return r.weight(r.livePlaces[place], tokens) }
+	for _, c := range r.classes {
+		orders := new(big.Int).MulRange(1, int64(c.replicas))
+		census.Divisor.Mul(census.Divisor, orders.Exp(orders, big.NewInt(int64(len(c.states)-1)), nil))
+	}
+	tokens := make([]int64, len(r.places))
+	for index, p := range r.places {
+		if p.class == nil {
+			tokens[index] = 1
+			continue
+		}
+		for column, held := range p.class.states[p.state] {
+			tokens[index] += held * tokens[p.class.members[0][column]]
+		}
+	}
+	for _, index := range r.livePlaces {
+		census.Tokens = append(census.Tokens, tokens[index])
+	}
+	return census
+}
+
+func (r *Reduction) weight(index int, tokens int64) *big.Int {
+	p := r.places[index]
+	if p.class == nil || p.weights[tokens] != nil {
+		return p.weights[tokens]
+	}
+	weight := big.NewInt(1)
+	for column, held := range p.class.states[p.state] {
+		if inner := r.weight(p.class.members[0][column], held); inner != nil {
+			weight.Mul(weight, inner)
+		}
+	}
+	weight.Exp(weight, big.NewInt(tokens), nil)
+	weight.Mul(weight, new(big.Int).MulRange(tokens+1, int64(p.class.replicas)))
+	if p.weights == nil {
+		p.weights = map[int64]*big.Int{}
+	}
+	p.weights[tokens] = weight
+	return weight
+}
+
+// Bounds takes the least and most tokens of Net's places to those of the net as written.
+func (r *Reduction) Bounds(least, most []int64) (leastWritten, mostWritten []int64) {
+	low, high := make([]int64, len(r.places)), make([]int64, len(r.places))
+	for p, index := range r.livePlaces {
+		low[index], high[index] = least[p], most[p]
+	}
+	for _, c := range slices.Backward(r.classes) {
+		for column := range c.members[0] {
+			var held []int64
+			for state, marking := range c.states {
+				if high[c.firstPlace+state] > 0 {
+					held = append(held, marking[column])
+				}
+			}
+			for _, replica := range c.members {
+				low[replica[column]], high[replica[column]] = slices.Min(held), slices.Max(held)
+			}
+		}
+	}
+	return low[:len(r.original.Places)], high[:len(r.original.Places)]
+}
+
+// project returns the marking of Net that stands for one of the net as written.
+func (r *Reduction) project(m model.Marking) model.Marking {
+	all := append(slices.Clone(m), make([]int64, len(r.places)-len(m))...)
+	for _, c := range r.classes {
+		for _, replica := range c.members {
+			state := slices.IndexFunc(c.states, func(marking []int64) bool {
+				return slices.EqualFunc(replica, marking, func(place int, tokens int64) bool { return all[place] == tokens })
+			})
+			if state < 0 {
+				return nil
+			}
+			all[c.firstPlace+state]++
+		}
+	}
+	lumped := make(model.Marking, len(r.livePlaces))
+	for p, index := range r.livePlaces {
+		lumped[p] = all[index]
+	}
+	return lumped
+}
+
+// Lift turns a firing sequence of Net into one of the net as written.
+func (r *Reduction) Lift(witness []int) ([]int, error) {
+	if len(witness) == 0 {
+		return witness, nil
+	}
+	written, lumped := slices.Clone(r.original.Initial), slices.Clone(r.Net.Initial)
+	lifted := make([]int, len(witness))
+	for step, t := range witness {
+		if err := r.Net.Fire(t, lumped, lumped); err != nil {
+			return nil, err
+		}
+		origins := r.liveRules[t].origins
+		at := slices.IndexFunc(origins, func(origin int) bool {
+			if rate, _ := r.original.Rate(origin, written); rate == 0 {
+				return false
+			}
+			next := slices.Clone(written)
+			if r.original.Fire(origin, next, next) != nil || !slices.Equal(r.project(next), lumped) {
+				return false
+			}
+			written = next
+			return true
+		})
+		if at < 0 {
+			return nil, diag.Errorf(diag.Internal, "no transition of the net as written matches %q", r.Net.Transitions[t].Name)
+		}
+		lifted[step] = origins[at]
+	}
+	return lifted, nil
+}

@@ -1,0 +1,220 @@
+package sparse
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/feature"
+	"github.com/kronet-pn/kronet/engine/internal/job"
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/space/growth"
+	"github.com/kronet-pn/kronet/engine/internal/space/store"
+	"github.com/kronet-pn/kronet/engine/internal/space/vanishing"
+)
+
+// ErrTooLarge says that a net has more tangible markings than Explore was allowed to list.
+var ErrTooLarge = errors.New("the net has too many markings for the sparse engine")
+
+// pollWork is roughly how many places and transitions are handled between two polls.
+const pollWork = 1 << 18
+
+// vanishingWork weighs those of a vanishing marking, which also has to be eliminated.
+const vanishingWork = 4
+
+// explorer builds a Chain.
+type explorer struct {
+	*Chain
+	maxStates int
+	resolver  *vanishing.Resolver
+	watch     *growth.Watch
+	timed     []int
+	work      int
+	// pause, if set, is called after each slice of work, as long as no more than maxBytes are held.
+	pause    func() error
+	maxBytes int64
+
+	from, to model.Marking
+	row      []chain.Entry
+}
+
+// Explore returns the chain of a net. Unless maxStates is 0, it stops with
+// ErrTooLarge on finding more states than that. An error leaves no memory booked.
+func Explore(j *job.Job, net *model.Net, maxStates int) (*Chain, error) {
+	e := newExplorer(j, net)
+	e.maxStates = maxStates
+	return e.explore()
+}
+
+// ExploreInSlices is Explore for a race. It calls pause after each slice of work, and ends with
+// its error. It gives up with a diag.MemoryLimit error once it holds more than maxBytes.
+func ExploreInSlices(j *job.Job, net *model.Net, maxBytes int64, pause func() error) (*Chain, error) {
+	e := newExplorer(j, net)
+	e.pause, e.maxBytes = pause, maxBytes
+	return e.explore()
+}
+
+func newExplorer(j *job.Job, net *model.Net) *explorer {
+	e := &explorer{
+		Chain: newChain(j, net), resolver: vanishing.NewResolver(j, net), watch: growth.NewWatch(j, net),
+		from: make(model.Marking, len(net.Places)), to: make(model.Marking, len(net.Places)),
+	}
+	for t := range net.Transitions {
+		if !net.Transitions[t].Immediate() {
+			e.timed = append(e.timed, t)
+		}
+	}
+	return e
+}
+
+func (e *explorer) explore() (*Chain, error) {
+	if err := feature.GSPN().Require("the sparse engine", feature.Of(e.net)); err != nil {
+		return nil, err
+	}
+	defer e.resolver.Release()
+	if err := e.run(); err != nil {
+		e.Release()
+		return nil, e.watch.Explain(err)
+	}
+	e.markings.DropIndex()
+	return e.Chain, nil
+}
+
+func (e *explorer) run() error {
+	if err := e.poll(); err != nil {
+		return err
+	}
+	if _, err := e.arrive(vanishing.Anywhere, e.net.Initial, 1); err != nil {
+		return err
+	}
+	e.initial = slices.Clone(e.row)
+	if err := store.Append(e.ledger, &e.matrix.Start, 0); err != nil {
+		return err
+	}
+	for state := 0; state < e.Size(); state++ {
+		if err := e.expand(state); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// expand adds the row of a state.
+func (e *explorer) expand(state int) error {
+	e.markings.Get(state, e.from)
+	if err := e.tally.note(e.from, e.watch); err != nil {
+		return err
+	}
+	e.row = e.row[:0]
+	for _, t := range e.timed {
+		rate, err := e.net.Rate(t, e.from)
+		if err == nil && rate > 0 {
+			err = e.fire(state, t, rate)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	e.tally.deadlock = e.tally.deadlock || len(e.row) == 0
+	if err := e.appendRow(state); err != nil {
+		return err
+	}
+	return e.spend(len(e.timed) + vanishingWork*e.resolver.TakeWork())
+}
+
+func (e *explorer) fire(state, t int, rate float64) error {
+	copy(e.to, e.from)
+	if err := e.net.Fire(t, e.from, e.to); err != nil {
+		return err
+	}
+	firings, err := e.arrive(t, e.to, rate)
+	if err != nil {
+		return err
+	}
+	for _, f := range firings {
+		if err := e.immediate[f.Transition].add(e.ledger, state, rate*f.Mean); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// arrive shares a rate among the tangible markings that m leads to, and adds them to the row.
+func (e *explorer) arrive(after int, m model.Marking, rate float64) ([]vanishing.Firing, error) {
+	return e.resolver.Walk(after, m, func(target model.Marking, probability float64) error {
+		state, _, err := e.markings.Add(target)
+		if err != nil {
+			return err
+		}
+		if e.maxStates > 0 && state >= e.maxStates {
+			return ErrTooLarge
+		}
+		// A way that exists must not underflow to none.
+		entry := chain.Entry{State: state, Value: max(rate*probability, math.SmallestNonzeroFloat64)}
+		if err := store.Append(e.ledger, &e.row, entry); err != nil {
+			return err
+		}
+		return e.spend(len(target))
+	})
+}
+
+// appendRow moves the row into the matrix, but for its self-loops.
+func (e *explorer) appendRow(state int) error {
+	leaving, exit, loop := e.row[:0], 0.0, 0.0
+	for _, entry := range e.row {
+		if entry.State == state {
+			loop += entry.Value
+		} else {
+			leaving, exit = append(leaving, entry), exit+entry.Value
+		}
+	}
+	if math.IsInf(exit+loop, 0) {
+		return diag.Errorf(diag.BadModel, "the rates add up to more than a number can hold in the marking %s", e.net.Describe(e.from, nil))
+	}
+	if err := e.selfLoops.add(e.ledger, state, loop); err != nil {
+		return err
+	}
+	if err := store.Append(e.ledger, &e.exits, exit); err != nil {
+		return err
+	}
+	if err := e.reserveRow(len(leaving)); err != nil {
+		return err
+	}
+	e.matrix.AppendRow(leaving)
+	return nil
+}
+
+func (e *explorer) reserveRow(entries int) error {
+	if err := store.Grow(e.ledger, &e.matrix.Start, 1); err != nil {
+		return err
+	}
+	if err := store.Grow(e.ledger, &e.matrix.Column, entries); err != nil {
+		return err
+	}
+	return store.Grow(e.ledger, &e.matrix.Rate, entries)
+}
+
+// spend counts work, and polls once for each slice of it.
+func (e *explorer) spend(work int) error {
+	const overhead = 16
+	e.work += work + overhead
+	for ; e.work >= pollWork; e.work -= pollWork {
+		if err := e.poll(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *explorer) poll() error {
+	e.job.Progress("exploring the markings", -1, "%d found", e.Size())
+	if err := e.watch.Poll(); err != nil || e.pause == nil {
+		return err
+	}
+	if e.ledger.Held()+e.resolver.Held() > e.maxBytes {
+		return diag.Errorf(diag.MemoryLimit, "the sparse engine has used up its share of the memory")
+	}
+	return e.watch.Pause(e.pause)
+}

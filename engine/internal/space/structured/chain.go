@@ -1,0 +1,79 @@
+package structured
+
+import (
+	"github.com/kronet-pn/kronet/engine/internal/diagram/mdd"
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/block"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/internal/space/component"
+	"github.com/kronet-pn/kronet/engine/internal/space/structure"
+	"github.com/kronet-pn/kronet/engine/internal/space/vanishing"
+)
+
+// Chain is the Markov chain on a Space. It implements chain.Chain.
+type Chain struct {
+	*index
+	events       []*component.Event
+	firing       [][]*component.Event // by transition
+	terms        []term
+	distribution []chain.Entry
+	kernels      *kernels
+	*block.Pair
+}
+
+// term is one Kronecker product of the descriptor.
+type term struct {
+	relation mdd.Relation
+	scale    float64
+	// bottom is the lowest level that it touches.
+	bottom int
+}
+
+// Chain numbers the markings and builds the descriptor. It refuses a space for which one vector would not fit.
+func (s *Space) Chain() (*Chain, error) {
+	if err := chain.CheckFit(s.job, s.count); err != nil {
+		return nil, err
+	}
+	s.job.Progress("building the descriptor", -1, "")
+	c := &Chain{events: s.splitter.Rated(s.most)}
+	c.firing = eventsFiring(c.events, len(s.net.Transitions))
+	for _, e := range c.events {
+		if t := s.termOf(e); t.relation > mdd.Identity {
+			c.terms = append(c.terms, t)
+		}
+	}
+	if err := s.forest.Err(); err != nil {
+		return nil, err
+	}
+	c.index = newIndex(s, structure.Descending(s.net, s.layout.Order))
+	c.cut(c.terms)
+	c.kernels = &kernels{index: c.index, known: map[kernelKey]*block.Kernel{}, empty: map[kernelKey]bool{}}
+	c.Pair = block.NewPair(s.job, c.schedule)
+	resolver := vanishing.NewResolver(s.job, s.net)
+	defer resolver.Release()
+	_, err := resolver.Resolve(s.net.Initial, func(m model.Marking, probability float64) {
+		c.distribution = append(c.distribution, chain.Entry{State: c.number(m), Value: probability})
+	})
+	return c, err
+}
+
+func (s *Space) termOf(e *component.Event) term {
+	t := term{s.shifts(e.Steps), e.Scale, len(s.placeAt)}
+	for _, step := range e.Steps {
+		t.bottom = min(t.bottom, s.levelOf[step.Place])
+	}
+	for _, f := range e.Factors {
+		relation, scale := s.newTable(f).rated()
+		t.relation, t.scale = s.forest.Product(t.relation, relation), t.scale*scale
+		for _, place := range f.Places {
+			t.bottom = min(t.bottom, s.levelOf[place])
+		}
+	}
+	return t
+}
+
+// Initial implements chain.Chain.
+func (c *Chain) Initial() []chain.Entry { return c.distribution }
+
+// KnownIrreducible implements chain.Chain.
+func (c *Chain) KnownIrreducible() (bool, error) { return c.irreducible() }

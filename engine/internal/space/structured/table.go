@@ -1,0 +1,147 @@
+package structured
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/diagram/mdd"
+	"github.com/kronet-pn/kronet/engine/internal/space/component"
+)
+
+// table turns a factor into a relation by running it on distinct values of its places.
+type table struct {
+	*Space
+	factor *component.Factor
+	// levels are those that the factor reads, and axes all that it touches. Both descend.
+	levels     []int
+	axes       []mdd.Axis
+	projection *mdd.Projection
+	needs      mdd.Relation
+
+	// learnt is filed by the token count at the event's top level. One relation for all
+	// counts would be copied for each new one, which is quadratic on a long queue.
+	learnt map[int64]lesson
+	covers map[mdd.Node]mdd.Relation
+	// faulty has the values on which the factor fails. That only matters if the rest of the event is enabled.
+	faulty mdd.Relation
+}
+
+// lesson is the relation for the values seen so far.
+type lesson struct {
+	seen     mdd.Node
+	relation mdd.Relation
+}
+
+func (s *Space) newTable(f *component.Factor) *table {
+	t := &table{Space: s, factor: f, levels: s.levelsOf(f.Reads()), needs: s.shifts(f.Needs)}
+	for _, level := range s.levelsOf(f.Places) {
+		_, sink := slices.BinarySearch(f.Sinks, s.placeAt[level])
+		t.axes = append(t.axes, mdd.Axis{Level: level, Relative: sink})
+	}
+	t.projection = s.forest.NewProjection(t.levels)
+	t.learnt, t.covers = map[int64]lesson{}, map[mdd.Node]mdd.Relation{}
+	return t
+}
+
+// levelsOf returns the levels of places, in descending order.
+func (s *Space) levelsOf(places []int) []int {
+	levels := make([]int, len(places))
+	for i, place := range places {
+		levels[i] = s.levelOf[place]
+	}
+	slices.SortFunc(levels, func(a, b int) int { return b - a })
+	return levels
+}
+
+// shifts is the Kronecker product of steps.
+func (s *Space) shifts(steps []component.Step) mdd.Relation {
+	steps = slices.Clone(steps)
+	slices.SortFunc(steps, func(a, b component.Step) int { return cmp.Compare(s.levelOf[a.Place], s.levelOf[b.Place]) })
+	r := mdd.Identity
+	for _, step := range steps {
+		r = s.forest.NewShift(s.levelOf[step.Place], mdd.Shift{Min: step.Min, Max: step.Max, Delta: step.Delta}, r)
+	}
+	return r
+}
+
+// learn returns an unweighted relation that is complete on values, a set over the factor's levels.
+func (t *table) learn(file int64, values mdd.Node) mdd.Relation {
+	if r, ok := t.covers[values]; ok {
+		return r
+	}
+	f, known := t.forest, t.learnt[file]
+	if fresh := f.Minus(f.Domain(values, t.needs), known.seen); fresh != mdd.Empty {
+		r, _ := t.tabulate(fresh, false)
+		known = lesson{f.Union(known.seen, fresh), f.Sum(known.relation, r)}
+		t.learnt[file] = known
+	}
+	t.covers[values] = known.relation
+	return known.relation
+}
+
+// keep names the nodes that the table still needs, and forgets the others.
+func (t *table) keep(keep func(mdd.Node)) {
+	clear(t.covers)
+	for _, known := range t.learnt {
+		keep(known.seen)
+	}
+}
+
+// relation unites all that was learnt.
+func (t *table) relation() mdd.Relation {
+	parts := []mdd.Relation{mdd.Never}
+	for _, known := range t.learnt {
+		parts = append(parts, known.relation)
+	}
+	slices.Sort(parts)
+	for len(parts) > 1 {
+		parts = append(parts[2:], t.forest.Sum(parts[0], parts[1]))
+	}
+	return parts[0]
+}
+
+// rated returns the weighted relation on the reachable markings, up to a factor.
+func (t *table) rated() (mdd.Relation, float64) {
+	return t.tabulate(t.forest.Domain(t.projection.Of(t.reachable), t.needs), true)
+}
+
+func (t *table) tabulate(values mdd.Node, weighted bool) (mdd.Relation, float64) {
+	var pairs, faults []mdd.Pair
+	var booked int64
+	defer func() { t.job.Release(booked) }()
+	for _, sink := range t.factor.Sinks {
+		t.scratch[sink] = 0
+	}
+	t.forest.Each(values, t.placeAt, t.scratch, func() bool {
+		from, before := t.values(), len(pairs)
+		_, _, err := t.factor.Run(t.scratch, func(weight float64) {
+			if !weighted {
+				weight = 1
+			}
+			pairs = append(pairs, mdd.Pair{From: from, To: t.values(), Weight: weight})
+		})
+		if kind := diag.KindOf(err); err != nil && (kind.InputFault() || kind == diag.Unbounded || kind == diag.TokenLimit) {
+			faults, err = append(faults, mdd.Pair{From: from, To: from, Weight: 1}), nil
+		}
+		if bytes := int64(len(pairs)-before) * int64(80+16*len(from)); err == nil {
+			if err = t.job.Reserve(bytes, "the tables of events that do not factor"); err == nil {
+				booked += bytes
+			}
+		}
+		t.forest.Fail(err)
+		return err == nil
+	})
+	faulty, _ := t.forest.Tabulate(t.axes, faults)
+	t.faulty = t.forest.Sum(t.faulty, faulty)
+	return t.forest.Tabulate(t.axes, pairs)
+}
+
+// values reads the factor's levels off the scratch marking.
+func (t *table) values() []int64 {
+	values := make([]int64, len(t.axes))
+	for i, axis := range t.axes {
+		values[i] = t.scratch[t.placeAt[axis.Level]]
+	}
+	return values
+}

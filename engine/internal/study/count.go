@@ -1,0 +1,38 @@
+package study
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/method/markov"
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
+	"github.com/kronet-pn/kronet/engine/petri"
+	"github.com/kronet-pn/kronet/engine/petri/expr"
+)
+
+// StateSpace describes the reachable tangible markings of a net.
+type StateSpace struct {
+	chain.Summary
+	Net      *model.Net
+	Engine   string
+	Warnings []diag.Warning
+}
+
+// Count binds a net and explores its markings. If untimed is set, it ignores rates and priorities.
+func Count(ctx context.Context, net *petri.Net, options Options, untimed bool) (*StateSpace, error) {
+	bound, _, warnings, err := model.BindOnGrid(net, options.Constants, untimed, options.Cells)
+	if err != nil {
+		return nil, err
+	}
+	var stuck *expr.Expr
+	if net.FirstFluid() != nil {
+		stuck = deadlock(net, bound)
+		warnings = append(warnings, diag.Warning{Message: fmt.Sprintf(
+			"these are the markings of the grid, where a fluid place holds one token for each of its %d cells that is filled", options.Cells)})
+	}
+	space := &StateSpace{Net: bound, Warnings: warnings}
+	space.Summary, space.Engine, err = markov.Count(ctx, bound, options.Settings, stuck)
+	return space, err
+}

@@ -1,0 +1,69 @@
+package study
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/method"
+	"github.com/kronet-pn/kronet/engine/internal/method/markov"
+	"github.com/kronet-pn/kronet/engine/internal/method/tensor"
+	"github.com/kronet-pn/kronet/engine/internal/space"
+)
+
+// methods lists every way to solve a net, in order of preference.
+// A request goes to the first that answers to the name of its engine and accepts it.
+var methods = []struct {
+	method.Method
+	// engines are the values of --engine that lead to the method.
+	engines []string
+	// advice is added to another method's lack of memory, if this one accepts the problem.
+	advice string
+}{
+	{markov.Method{}, []string{space.Auto, space.Sparse, space.Structured, space.ZDD}, ""},
+	{tensor.Method{}, []string{tensor.Engine}, "--engine tensor approximates transient values with compressed vectors, which may fit"},
+}
+
+// Engines returns the names that a request may give.
+func Engines() (names []string) {
+	for _, m := range methods {
+		for _, name := range m.engines {
+			if !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+// choose returns the method for a problem, or the first one's reason to refuse it.
+func choose(p *method.Problem) (method.Method, error) {
+	var refusal error
+	for _, m := range methods {
+		if !slices.Contains(m.engines, p.Engine) {
+			continue
+		}
+		err := method.Accept(m.Method, p)
+		if err == nil {
+			return m.Method, nil
+		}
+		refusal = cmp.Or(refusal, err)
+	}
+	return nil, refusal
+}
+
+// advise adds to a lack of memory which other methods may do.
+func advise(err error, p *method.Problem) error {
+	fault, ok := errors.AsType[*diag.Error](err)
+	if !ok || fault.Kind != diag.MemoryLimit {
+		return err
+	}
+	advised := *fault
+	for _, m := range methods {
+		if m.advice != "" && !slices.Contains(m.engines, p.Engine) && method.Accept(m.Method, p) == nil {
+			advised.Message += "; " + m.advice
+		}
+	}
+	return &advised
+}

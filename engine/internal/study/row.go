@@ -1,0 +1,144 @@
+package study
+
+import (
+	"errors"
+	"math"
+
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/method"
+	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/query"
+	"github.com/kronet-pn/kronet/engine/petri/expr"
+)
+
+// Row is the analysis for one combination of swept values and a time.
+type Row struct {
+	// Values has the value of each of the request's Sweeps.
+	Values []float64
+	method.Row
+	// Results has one entry for each formula, and then those of the distributions.
+	Results  []Result
+	Warnings []diag.Warning
+	method.Summary
+	// Cells is the number of cells in each fluid place, or 0 if there is none.
+	Cells int
+
+	net   *model.Net
+	scope *model.Scope
+}
+
+// bindQueries binds the net and parses the queries for one point. It explores nothing.
+// After an error the Row has only its scope, which may be nil.
+func (s *study) bindQueries(p point) (*Row, error) {
+	bound, scope, warnings, err := model.BindOnGrid(s.net, s.constants(p), false, s.Cells)
+	row := &Row{Values: p.values, net: bound, scope: scope, Warnings: warnings}
+	if err != nil {
+		return row, err
+	}
+	if p.time != "" {
+		row.When.Kind = query.Instant
+		if row.When.To, err = instant(p.time, scope); err != nil {
+			return row, err
+		}
+		for _, w := range expr.Warnings(p.time) {
+			row.warn("the time: " + w.Message)
+		}
+	}
+	for _, text := range s.Queries {
+		row.Results = append(row.Results, Result{Query: text})
+	}
+	if row.Results == nil && p.time == "" {
+		for _, measure := range s.net.Measures {
+			row.Results = append(row.Results, Result{Query: measure.Query, Name: measure.Name})
+		}
+	}
+	if row.Results == nil {
+		row.askDefaults(len(s.net.Transitions))
+		return row, nil
+	}
+	row.Formulas = make([]*query.Formula, len(row.Results))
+	told := map[string]bool{}
+	for i, r := range row.Results {
+		if row.Formulas[i], err = query.Parse(r.Query, scope); err != nil {
+			return row, err
+		}
+		for _, w := range row.Formulas[i].Warnings {
+			if !told[w.Message] {
+				told[w.Message], row.Warnings = true, append(row.Warnings, w)
+			}
+		}
+	}
+	return row, row.askLevels(s.net)
+}
+
+func instant(text string, scope *model.Scope) (float64, error) {
+	e, err := expr.Parse(text)
+	if err == nil {
+		e, err = scope.Bind(e)
+	}
+	if fault, ok := errors.AsType[*diag.Error](err); ok {
+		return 0, &diag.Error{Kind: diag.BadQuery, Message: "the time: " + fault.Message, Location: diag.Location{Text: text, Column: fault.Column}}
+	}
+	if err != nil || e.Op != expr.Number || math.IsNaN(e.Value) || e.Value < 0 || math.IsInf(e.Value, 0) {
+		return 0, diag.Errorf(diag.BadUsage, "the time must be a finite number, at least 0, and %s is not", text)
+	}
+	return e.Value, nil
+}
+
+// Time is nil for the long run.
+func (row *Row) Time() *float64 {
+	if row.When.Kind != query.Instant {
+		return nil
+	}
+	return new(row.When.To)
+}
+
+// askDefaults asks for the mean of every place and the firing rate of the transitions as written, which come first.
+func (row *Row) askDefaults(transitions int) {
+	ask := func(r Result, reward query.Reward) {
+		row.Results = append(row.Results, r)
+		row.Formulas = append(row.Formulas, &query.Formula{Kind: query.Expectation, Reward: &reward, Horizon: row.When, Text: r.Query})
+	}
+	horizon := "S"
+	if row.Time() != nil {
+		horizon = "I=" + numeral(row.When.To)
+	}
+	for i, p := range row.net.Places {
+		tokens := &expr.Expr{Op: expr.Place, Name: p.Name, Index: i}
+		value, subject := tokens, MeanTokens
+		if l := row.scope.Level(i); l != nil {
+			value, subject = l.Value, MeanLevel
+		}
+		ask(Result{Query: "R{" + tokens.String() + "}=? [ " + horizon + " ]", Name: p.Name, Subject: subject}, query.Reward{Rate: model.Compile(value)})
+	}
+	for i, t := range row.net.Transitions[:transitions] {
+		text := "R{fire(" + expr.Quote(t.Name) + ")}=? [ S ]"
+		if row.Time() != nil {
+			// No query says this: at an instant, fire() earns nothing.
+			text = "rate of fire(" + expr.Quote(t.Name) + ") at time " + numeral(row.When.To)
+		}
+		ask(Result{Query: text, Name: t.Name, Subject: Throughput}, query.Reward{Impulses: []query.Impulse{{Transition: i, Amount: 1}}})
+	}
+}
+
+// shareResult is the empty Result for the probability that a place holds so many tokens.
+func (row *Row) shareResult(place string, tokens int64) Result {
+	if r, fluid := row.levelResult(place, tokens); fluid {
+		return r
+	}
+	return Result{Query: row.shareQuery(place, expr.Int(tokens)), Name: place, Subject: TokenProbability, Tokens: tokens}
+}
+
+func (row *Row) shareQuery(place string, value *expr.Expr) string {
+	holds := expr.New(expr.Eq, expr.Tokens(place), value).String()
+	if row.Time() != nil {
+		return "R{" + holds + "}=? [ I=" + numeral(row.When.To) + " ]"
+	}
+	return "S=? [ " + holds + " ]"
+}
+
+func (row *Row) warn(messages ...string) {
+	for _, message := range messages {
+		row.Warnings = append(row.Warnings, diag.Warning{Message: message})
+	}
+}

@@ -1,0 +1,49 @@
+package study
+
+import "github.com/kronet-pn/kronet/engine/internal/model"
+
+// chunkNumbers is about how many numbers one States holds, which keeps a message well under gRPC's limit.
+const chunkNumbers = 1 << 16
+
+// States is a run of tangible markings with their probabilities.
+type States struct {
+	Places        []string
+	Tokens        []int64
+	Probabilities []float64
+}
+
+// stateWriter sends markings in chunks. It is nil if none are asked for.
+type stateWriter struct {
+	chunk States
+	send  func(States) error
+}
+
+func newStateWriter(net *model.Net, send func(States) error) *stateWriter {
+	if send == nil {
+		return nil
+	}
+	w := &stateWriter{send: send}
+	for _, place := range net.Places {
+		w.chunk.Places = append(w.chunk.Places, place.Name)
+	}
+	return w
+}
+
+func (w *stateWriter) add(m model.Marking, probability float64) error {
+	if len(w.chunk.Tokens)+len(w.chunk.Probabilities) >= chunkNumbers {
+		if err := w.flush(); err != nil {
+			return err
+		}
+	}
+	w.chunk.Tokens, w.chunk.Probabilities = append(w.chunk.Tokens, m...), append(w.chunk.Probabilities, probability)
+	return nil
+}
+
+func (w *stateWriter) flush() error {
+	if w == nil {
+		return nil
+	}
+	full := w.chunk
+	w.chunk = States{Places: full.Places}
+	return w.send(full)
+}
