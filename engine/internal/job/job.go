@@ -16,19 +16,23 @@ import (
 	"github.com/kronet-pn/kronet/engine/diag"
 )
 
-// reportInterval is the least time between two progress reports of one stage.
+// reportInterval is the least time between two progress reports of one stage. It is a round figure: a shorter one
+// floods the client, and a longer one makes a progress bar jump.
 const reportInterval = 50 * time.Millisecond
 
-// Job is safe for concurrent use.
+// Job is the context of one computation. It is safe for concurrent use.
 type Job struct {
-	ctx      context.Context
-	threads  int
+	ctx     context.Context
+	threads int
+	// limit is the most bytes that may be booked, and reserved is how many are.
 	limit    int64
 	reserved atomic.Int64
 	// cover, if set, must agree to each new total of booked bytes.
-	cover   func(total int64) error
+	cover func(total int64) error
+	// refused is set once a booking has failed.
 	refused atomic.Bool
 
+	// mu guards the fields below it.
 	mu       sync.Mutex
 	report   func(stage string, fraction float64, detail string)
 	stage    string
@@ -65,7 +69,8 @@ func (l Limits) Start(ctx context.Context) *Job {
 // DrawOn makes every booking depend on cover, which is given the new total and may wait or refuse.
 func (j *Job) DrawOn(cover func(total int64) error) { j.cover = cover }
 
-// Become puts an idle job, with what it has booked, at the service of next's request.
+// Become hands an idle job over to another request. It keeps its booked memory, and takes the context, the limits
+// and the callbacks of next.
 func (j *Job) Become(next *Job) {
 	j.ctx, j.threads, j.limit, j.cover, j.report, j.stage = next.ctx, next.threads, next.limit, next.cover, next.report, ""
 }

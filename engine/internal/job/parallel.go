@@ -46,6 +46,8 @@ func Deal(threads, n int, work func(thread, item int)) {
 
 // Share splits the range from 0 to n among the job's threads, if it is long enough for that to pay.
 func (j *Job) Share(n int, work func(from, to int)) {
+	// leastShare is the fewest items for which a thread is started. It is a round figure: with fewer, starting the
+	// thread costs more than it saves, and with more, ranges of middling length leave cores idle.
 	const leastShare = 1 << 16
 	threads := max(1, min(j.threads, n/leastShare))
 	Together(threads, func(t int) { work(t*n/threads, (t+1)*n/threads) })

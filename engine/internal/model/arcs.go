@@ -9,9 +9,11 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// bundle gathers the parallel arcs of one kind between a place and a transition.
-type bundle struct {
-	fixed   int64
+// parallelArcs gathers the arcs of one kind between one place and one transition.
+type parallelArcs struct {
+	// fixed is the sum of the constant multiplicities, or for inhibitors the least positive one.
+	fixed int64
+	// varying has the multiplicities that depend on the marking.
 	varying []*expr.Expr
 }
 
@@ -39,10 +41,10 @@ func (b *builder) arcs() *diag.Error {
 
 // connect gives t its arcs, which come ordered by place.
 func (b *builder) connect(t *Transition, arcs []*petri.Arc) *diag.Error {
-	var bundles [petri.Inhibitor + 1]bundle
+	var parallel [petri.Inhibitor + 1]parallelArcs
 	for i, a := range arcs {
 		place := b.net.Places[a.Place].Name
-		if fault := b.gather(&bundles[a.Kind], a); fault != nil {
+		if fault := b.gather(&parallel[a.Kind], a); fault != nil {
 			return within(fault, "multiplicity of the arc between place %q and transition %q", place, t.Name).
 				At(cmp.Or(a.ID, t.ID), cmp.Or(a.Line, t.Line))
 		}
@@ -52,16 +54,17 @@ func (b *builder) connect(t *Transition, arcs []*petri.Arc) *diag.Error {
 		tokens := &expr.Expr{Op: expr.Place, Name: place, Index: a.Place}
 		t.Arcs = append(t.Arcs, Arc{
 			Place:   a.Place,
-			In:      bundles[petri.Input].merge(petri.Input, tokens),
-			Out:     bundles[petri.Output].merge(petri.Output, tokens),
-			Inhibit: bundles[petri.Inhibitor].merge(petri.Inhibitor, tokens),
+			In:      parallel[petri.Input].merge(petri.Input, tokens),
+			Out:     parallel[petri.Output].merge(petri.Output, tokens),
+			Inhibit: parallel[petri.Inhibitor].merge(petri.Inhibitor, tokens),
 		})
-		clear(bundles[:])
+		clear(parallel[:])
 	}
 	return nil
 }
 
-func (b *builder) gather(into *bundle, a *petri.Arc) *diag.Error {
+// gather binds the multiplicity of a and adds it to the arcs that are parallel to it.
+func (b *builder) gather(into *parallelArcs, a *petri.Arc) *diag.Error {
 	bound, fault := b.complete(cmp.Or(a.Multiplicity, b.one.Expr), false)
 	if fault != nil {
 		return fault
@@ -84,8 +87,8 @@ func (b *builder) gather(into *bundle, a *petri.Arc) *diag.Error {
 	return nil
 }
 
-// merge returns one multiplicity that acts as the whole bundle does on a place with so many tokens.
-func (u bundle) merge(kind petri.ArcKind, tokens *expr.Expr) Multiplicity {
+// merge returns one multiplicity that acts as all the arcs do together. tokens is the count of their place.
+func (u parallelArcs) merge(kind petri.ArcKind, tokens *expr.Expr) Multiplicity {
 	switch {
 	case len(u.varying) == 0 && kind == petri.Inhibitor:
 		return Multiplicity{Fixed: cmp.Or(u.fixed, Unlimited)}
@@ -121,7 +124,7 @@ func checked(part *expr.Expr) *expr.Expr {
 	return expr.New(expr.If, whole, part, expr.Num(math.NaN()))
 }
 
-// leastPositive is 0 only if all parts are.
+// leastPositive returns an expression for the least of the parts that are not 0. It is 0 only if all parts are.
 func leastPositive(parts []*expr.Expr) *expr.Expr {
 	zero := expr.Int(0)
 	positive := make([]*expr.Expr, len(parts))

@@ -6,6 +6,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
+// unary returns the function of an operator with one operand. Any other operator gives NaN.
 func unary(op expr.Op) func(float64) float64 {
 	switch op {
 	case expr.Neg:
@@ -29,6 +30,7 @@ func unary(op expr.Op) func(float64) float64 {
 	}
 }
 
+// binary returns the function of an arithmetic operator or a comparison.
 func binary(op expr.Op) func(x, y float64) float64 {
 	switch op {
 	case expr.Add:
@@ -54,6 +56,7 @@ func binary(op expr.Op) func(x, y float64) float64 {
 	}
 }
 
+// comparison returns a function that gives 1 or 0, or NaN if an operand is NaN.
 func comparison(op expr.Op) func(x, y float64) float64 {
 	switch op {
 	case expr.Eq:
@@ -80,6 +83,7 @@ func truth(holds bool) float64 {
 	return 0
 }
 
+// ifDefined returns result, or NaN if x or y is NaN.
 func ifDefined(x, y, result float64) float64 {
 	if math.IsNaN(x) || math.IsNaN(y) {
 		return math.NaN()
@@ -91,6 +95,7 @@ func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 func not(x float64) float64 { return ifDefined(x, x, truth(x == 0)) }
 
+// power differs from math.Pow in that NaN^0 and 1^NaN are undefined.
 func power(x, y float64) float64 { return ifDefined(x, y, math.Pow(x, y)) }
 
 // modulo is never negative.

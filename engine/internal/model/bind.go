@@ -10,7 +10,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// namesListed is how many nodes a message names before it only counts the rest.
+// namesListed is how many nodes a message names before it only counts the rest. It is a round figure that keeps a
+// message to a line or two.
 const namesListed = 8
 
 // Bind checks a net and makes it ready to run, in time linear in its size.
@@ -46,16 +47,19 @@ func BindOnGrid(net *petri.Net, constants map[string]string, untimed bool, cells
 	if net.ValidateUnits() == nil {
 		b.net.Units = net.Units
 	}
-	return &b.net, scope, slices.Concat(overrideWarnings(constants), b.assumedTimings(), b.idleFlows()), nil
+	return &b.net, scope, slices.Concat(overrideWarnings(constants), b.timingWarnings(), b.zeroRateFlowWarnings()), nil
 }
 
+// builder fills in a Net from a petri.Net. Each of its steps in BindOnGrid binds one kind of element.
 type builder struct {
 	*Binder
-	source  *petri.Net
+	source *petri.Net
+	// untimed and cells are the arguments of BindOnGrid.
 	untimed bool
 	cells   int64
-	one     *Func
-	net     Net
+	// one is the constant 1, which all default rates share.
+	one *Func
+	net Net
 }
 
 func (b *builder) labels() *diag.Error {
@@ -79,6 +83,7 @@ func (b *builder) count(e *expr.Expr, least, absent int64) (int64, *diag.Error) 
 	return integerFrom(bound, least)
 }
 
+// integerFrom returns the value of a bound expression that must be a whole number no less than least.
 func integerFrom(bound *expr.Expr, least int64) (int64, *diag.Error) {
 	value, fault := integer(bound)
 	if fault == nil && value < least {
@@ -95,10 +100,12 @@ func (b *builder) places() *diag.Error {
 		p.Node = source.Node
 		p.Name = b.scope.Names.PlaceRef(i)
 		var fault *diag.Error
-		if p.Capacity, fault = b.count(source.Capacity, 0, Unlimited); fault != nil {
+		p.Capacity, fault = b.count(source.Capacity, 0, Unlimited)
+		if fault != nil {
 			return within(fault, "capacity of place %q", p.Name).At(p.ID, p.Line)
 		}
-		if b.net.Initial[i], fault = b.count(source.Tokens, 0, 0); fault != nil {
+		b.net.Initial[i], fault = b.count(source.Tokens, 0, 0)
+		if fault != nil {
 			return within(fault, "initial tokens of place %q", p.Name).At(p.ID, p.Line)
 		}
 		if tokens := b.net.Initial[i]; tokens > p.Capacity {
@@ -115,21 +122,22 @@ func (b *builder) transitions() *diag.Error {
 		*t = Transition{Node: source.Node, Rate: b.one, Servers: 1}
 		t.Name = b.scope.Names.TransitionRef(i)
 		if fault := b.guard(source, t); fault != nil {
-			return t.blame("guard", fault)
+			return t.locate("guard", fault)
 		}
 		if b.untimed || source.Timing == petri.Unspecified {
 			continue
 		}
 		if fault := b.servers(source, t); fault != nil {
-			return t.blame("servers", fault)
+			return t.locate("servers", fault)
 		}
 		if fault := b.rate(source, t); fault != nil {
-			return t.blame(t.rateWord(), fault)
+			return t.locate(t.rateWord(), fault)
 		}
 	}
 	return nil
 }
 
+// guard binds the guard of t, and leaves it nil if it always holds.
 func (b *builder) guard(source *petri.Transition, t *Transition) *diag.Error {
 	if source.Guard == nil {
 		return nil
@@ -141,6 +149,7 @@ func (b *builder) guard(source *petri.Transition, t *Transition) *diag.Error {
 	return fault
 }
 
+// servers sets the number of servers of a timed transition, or the priority of an immediate one.
 func (b *builder) servers(source *petri.Transition, t *Transition) (fault *diag.Error) {
 	switch {
 	case source.Timing == petri.Immediate:
@@ -153,6 +162,7 @@ func (b *builder) servers(source *petri.Transition, t *Transition) (fault *diag.
 	return fault
 }
 
+// rate binds the rate or weight of t. A constant one is checked now, any other when it is evaluated.
 func (b *builder) rate(source *petri.Transition, t *Transition) *diag.Error {
 	if source.Rate == nil {
 		return nil
@@ -168,13 +178,14 @@ func (b *builder) rate(source *petri.Transition, t *Transition) *diag.Error {
 	return nil
 }
 
-// assumedTimings gives one warning for all transitions that have no timing.
-func (b *builder) assumedTimings() []diag.Warning {
+// timingWarnings gives one warning for all transitions that have no timing.
+func (b *builder) timingWarnings() []diag.Warning {
 	var names []string
 	var first diag.Location
 	for i := range b.source.Transitions {
 		if t := &b.net.Transitions[i]; !b.untimed && b.source.Transitions[i].Timing == petri.Unspecified {
-			if names = append(names, t.Name); len(names) == 1 {
+			names = append(names, t.Name)
+			if len(names) == 1 {
 				first = diag.Location{Node: t.ID, Line: t.Line}
 			}
 		}

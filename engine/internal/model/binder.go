@@ -7,26 +7,38 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// Limits on what labels may expand to: each can double the one before it.
+// Limits on what labels may expand to. Each label can double the one before it, so a short file could otherwise
+// fill the memory or the stack. They are round figures: lower ones refuse more nets, and higher ones let a bad
+// file cost more before it is refused.
 const (
+	// maxLabelSize is the most nodes in one expanded label.
 	maxLabelSize = 1 << 20
+	// maxExpansion is the most nodes in all uses of labels together.
 	maxExpansion = 1 << 23
-	maxHeight    = 4 * expr.MaxDepth
+	// maxHeight is the most levels in an expanded expression.
+	maxHeight = 4 * expr.MaxDepth
 )
 
 // Binder binds the expressions of one net or one query, under a common limit on the expansion of labels.
 type Binder struct {
-	scope         *Scope
+	// scope resolves the names.
+	scope *Scope
+	// constantsOnly refuses places and labels, as the definition of a constant must.
 	constantsOnly bool
-	expanded      int
-	depth         int
-	blamed        *diag.Error
+	// expanded counts the nodes that labels have expanded to so far.
+	expanded int
+	// depth is the depth of the recursion in bind.
+	depth int
+	// labelFault is the first error in the definition of a label.
+	labelFault *diag.Error
 }
 
 // term is a bound expression with what is known about it.
 type term struct {
 	*expr.Expr
-	condition    bool
+	// condition says that the value is true or false, and not a number.
+	condition bool
+	// size and height are those of the tree with its labels expanded.
 	size, height int
 	// unbound, if set, names a parameter that the term needs and gives the column that uses it.
 	unbound *expr.Expr
@@ -36,18 +48,21 @@ type term struct {
 func (s *Scope) Binder() *Binder { return &Binder{scope: s} }
 
 // Value binds a number. A condition counts as 0 or 1.
-func (b *Binder) Value(e *expr.Expr) (*expr.Expr, error) { return plain(b.complete(e, false)) }
+func (b *Binder) Value(e *expr.Expr) (*expr.Expr, error) { return asError(b.complete(e, false)) }
 
 // Condition binds an expression that must be true or false.
-func (b *Binder) Condition(e *expr.Expr) (*expr.Expr, error) { return plain(b.complete(e, true)) }
+func (b *Binder) Condition(e *expr.Expr) (*expr.Expr, error) { return asError(b.complete(e, true)) }
 
-func plain(e *expr.Expr, fault *diag.Error) (*expr.Expr, error) {
+// asError keeps a nil *diag.Error from becoming a non-nil error.
+func asError(e *expr.Expr, fault *diag.Error) (*expr.Expr, error) {
 	if fault != nil {
 		return nil, fault
 	}
 	return e, nil
 }
 
+// complete binds a whole expression. All its constants must have values, and it must be true or false if condition
+// is set.
 func (b *Binder) complete(e *expr.Expr, condition bool) (*expr.Expr, *diag.Error) {
 	t, fault := b.bind(e)
 	switch {
@@ -71,6 +86,8 @@ func notACondition(e *expr.Expr) *diag.Error {
 	return faultAt(e, "%.60s is a number, but a condition is needed; compare it with something", e.String())
 }
 
+// bind resolves the names in e and folds its constant parts, from the leaves up. A constant without a value is no
+// error yet.
 func (b *Binder) bind(e *expr.Expr) (term, *diag.Error) {
 	switch {
 	case e == nil:
@@ -115,6 +132,7 @@ func (b *Binder) constant(e *expr.Expr) (term, *diag.Error) {
 	return term{}, faultAt(e, "unknown constant %q%s", e.Name, hint(e.Name, b.scope.constants))
 }
 
+// usedAt returns the term of a definition, with any missing parameter attributed to the column of use.
 func (d *definition) usedAt(use *expr.Expr) term {
 	t := d.term
 	if t.unbound != nil {
@@ -153,6 +171,7 @@ func (b *Binder) label(e *expr.Expr) (term, *diag.Error) {
 	return d.usedAt(e), nil
 }
 
+// operation binds the operands of e, checks their types and folds the result.
 func (b *Binder) operation(e *expr.Expr) (term, *diag.Error) {
 	result := term{condition: expr.Eq <= e.Op && e.Op <= expr.If, size: 1}
 	args := make([]*expr.Expr, len(e.Args))
@@ -175,15 +194,17 @@ func (b *Binder) operation(e *expr.Expr) (term, *diag.Error) {
 	if result.height > maxHeight {
 		return term{}, tooDeep(e)
 	}
-	if fault := b.scope.offGrid(e, args); fault != nil {
+	if fault := b.scope.checkOnGrid(e, args); fault != nil {
 		return term{}, fault
 	}
-	if result.Expr = Fold(e.Op, args...); IsLiteral(result.Expr) {
+	result.Expr = Fold(e.Op, args...)
+	if IsLiteral(result.Expr) {
 		result.size, result.height = 1, 0
 	}
 	return result, nil
 }
 
+// needsCondition reports whether the operand of op at that index must be true or false.
 func needsCondition(op expr.Op, operand int) bool {
 	return expr.Not <= op && op <= expr.Implies || op == expr.If && operand == 0
 }

@@ -21,6 +21,7 @@ func Compile(bound *expr.Expr) *Func {
 	return &Func{Expr: bound, Places: ascending(places), Eval: compile(bound)}
 }
 
+// ascending sorts places in place and drops the repeats.
 func ascending(places []int) []int {
 	slices.Sort(places)
 	return slices.Clip(slices.Compact(places))
@@ -29,6 +30,7 @@ func ascending(places []int) []int {
 // IsLiteral reports whether e is a number or a truth value, as a bound expression that reads no place is.
 func IsLiteral(e *expr.Expr) bool { return e.Op == expr.Number || e.Op == expr.Bool }
 
+// compile builds one closure per node, so that an evaluation neither looks at operators nor allocates.
 func compile(e *expr.Expr) evaluator {
 	if IsLiteral(e) {
 		value := e.Value
@@ -76,6 +78,7 @@ func compileDirect(e *expr.Expr) evaluator {
 	return nil
 }
 
+// sumOfPlaces returns nil unless every term is a place.
 func sumOfPlaces(terms []*expr.Expr) evaluator {
 	var places []int
 	for _, term := range terms {
@@ -92,6 +95,7 @@ func sumOfPlaces(terms []*expr.Expr) evaluator {
 	}
 }
 
+// placeWithNumber compiles #p op k, or returns nil if op has no special case.
 func placeWithNumber(op expr.Op, p int, k float64) evaluator {
 	if math.IsNaN(k) {
 		return nil
@@ -127,6 +131,7 @@ func junction(args []evaluator, decisive float64) evaluator {
 	}
 }
 
+// choice compiles ?:, which evaluates one branch only.
 func choice(condition, then, otherwise evaluator) evaluator {
 	return func(m Marking) float64 {
 		switch c := condition(m); {
@@ -139,6 +144,7 @@ func choice(condition, then, otherwise evaluator) evaluator {
 	}
 }
 
+// reduction compiles f(…f(f(first, rest[0]), rest[1])…).
 func reduction(f func(x, y float64) float64, first evaluator, rest []evaluator) evaluator {
 	if len(rest) == 1 {
 		second := rest[0]

@@ -32,17 +32,17 @@ func (t *Transition) rateWord() string {
 	return "rate"
 }
 
-// blame locates a fault in one part of t.
-func (t *Transition) blame(part string, fault *diag.Error) *diag.Error {
+// locate locates a fault in one part of t.
+func (t *Transition) locate(part string, fault *diag.Error) *diag.Error {
 	return within(fault, "%s of transition %q", part, t.Name).At(t.ID, t.Line)
 }
 
-// faultIn blames the part of t that f computes, and adds the tokens that f read.
+// faultIn locates a fault in the part of t that f computes, and adds the tokens that f read.
 func (n *Net) faultIn(t *Transition, part string, f *Func, m Marking, fault *diag.Error) error {
 	if len(f.Places) > 0 {
 		fault.Message += " when " + n.Describe(m, f.Places)
 	}
-	return t.blame(part, fault)
+	return t.locate(part, fault)
 }
 
 func badRate(rate float64) *diag.Error {
@@ -52,6 +52,7 @@ func badRate(rate float64) *diag.Error {
 	return faultf("it has %s", describeNumber(rate))
 }
 
+// rateFault explains a rate per server that is negative or not finite, or whose total overflows.
 func (n *Net) rateFault(t *Transition, m Marking, perServer float64) error {
 	fault := badRate(perServer)
 	if isRate(perServer) {
@@ -74,6 +75,7 @@ func (n *Net) arcFault(t *Transition, arcs []Arc, m Marking) error {
 	return diag.Errorf(diag.Internal, "transition %q has a negative fixed multiplicity", t.Name)
 }
 
+// shiftFault explains why shift refused to update a place.
 func (n *Net) shiftFault(t *Transition, place int, tokens, in, out int64) error {
 	p := &n.Places[place]
 	if tokens < in {

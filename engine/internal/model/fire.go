@@ -14,7 +14,7 @@ import (
 // defined allows it. Rate allocates only for an error, which is a *diag.Error.
 func (n *Net) Rate(t int, m Marking) (float64, error) {
 	tr := &n.Transitions[t]
-	degree, sound := n.degree(tr, m)
+	degree, defined := n.enablingDegree(tr, m)
 	if degree == 0 {
 		return 0, nil
 	}
@@ -27,7 +27,7 @@ func (n *Net) Rate(t int, m Marking) (float64, error) {
 			return 0, n.faultIn(tr, "guard", tr.Guard, m, faultf("it depends on %s", describeNumber(holds)))
 		}
 	}
-	if !sound {
+	if !defined {
 		return 0, n.arcFault(tr, tr.Arcs, m)
 	}
 	rate := 1.0
@@ -41,30 +41,33 @@ func (n *Net) Rate(t int, m Marking) (float64, error) {
 	return total, nil
 }
 
+// isRate reports whether x is finite and not negative.
 func isRate(x float64) bool { return x >= 0 && x <= math.MaxFloat64 }
 
-// degree returns how many servers of t work in m, 0 if an arc or a capacity
-// disables it. Multiplicities that are no number of tokens are passed over, and clear sound.
-func (n *Net) degree(t *Transition, m Marking) (degree int64, sound bool) {
-	sound = true
+// enablingDegree returns how many servers of t work in m: the least of t.Servers and of ⌊tokens/multiplicity⌋ over
+// the input arcs, or 1 if there is no input arc. It is 0 if an arc or a capacity disables t. Multiplicities that
+// are no number of tokens are passed over, and defined is then false.
+func (n *Net) enablingDegree(t *Transition, m Marking) (degree int64, defined bool) {
+	defined = true
 	for i := range t.Arcs {
 		a := &t.Arcs[i]
 		tokens := m[a.Place]
 		in, out, inhibit := a.In.Fixed, a.Out.Fixed, a.Inhibit.Fixed
 		if a.In.Varying != nil || a.Out.Varying != nil || a.Inhibit.Varying != nil {
 			in, out, inhibit = a.In.at(m), a.Out.at(m), a.Inhibit.at(m)
-			sound = sound && in != undefined && out != undefined && inhibit != undefined
+			defined = defined && in != undefined && out != undefined && inhibit != undefined
 		}
 		if tokens < in || tokens >= inhibit && inhibit > 0 && inhibit != Unlimited || n.overfills(a.Place, tokens, in, out) {
-			return 0, sound
+			return 0, defined
 		}
 		if t.Servers > 1 && in > 0 && (degree == 0 || tokens/in < degree) {
 			degree = tokens / in
 		}
 	}
-	return max(1, min(degree, t.Servers)), sound
+	return max(1, min(degree, t.Servers)), defined
 }
 
+// overfills reports whether a firing would take a place beyond its capacity.
 func (n *Net) overfills(place int, tokens, in, out int64) bool {
 	if out <= in || in == undefined {
 		return false

@@ -10,7 +10,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// The range of a fluid place's bound, within which rates and levels stay far from overflow.
+// leastBound and mostBound limit the bound of a fluid place. They are round figures at which a product of three
+// such numbers still fits a float64.
 const leastBound, mostBound = 1e-100, 1e100
 
 // Level is a fluid place on its grid. The place's tokens are the number of a point.
@@ -18,13 +19,14 @@ type Level struct {
 	*fluid.Grid
 	// Value is what #Place stands for.
 	Value *expr.Expr
+	// point is the place's token count, which numbers a point of the grid.
 	point *expr.Expr
 }
 
 // Level returns nil for a place that holds tokens.
 func (s *Scope) Level(place int) *Level { return s.levels[place] }
 
-// grids must come before all that may read a level.
+// grids lays a grid over each fluid place. It must come before all that may read a level.
 func (b *builder) grids() *diag.Error {
 	b.scope.levels = map[int]*Level{}
 	for i, p := range b.source.Places {
@@ -63,8 +65,8 @@ func (b *builder) grid(f *petri.Fluid) (*fluid.Grid, *diag.Error) {
 	return fluid.NewGrid(b.cells, level.Value, bound.Value), nil
 }
 
-// offGrid refuses to test a level for equality with a number that it would step over.
-func (s *Scope) offGrid(e *expr.Expr, operands []*expr.Expr) *diag.Error {
+// checkOnGrid refuses to test a level for equality with a number that it would step over.
+func (s *Scope) checkOnGrid(e *expr.Expr, operands []*expr.Expr) *diag.Error {
 	if e.Op != expr.Eq && e.Op != expr.Ne {
 		return nil
 	}
@@ -105,6 +107,7 @@ func (b *builder) flows() *diag.Error {
 	return nil
 }
 
+// flow binds a flow arc, which moves fluid while t is enabled.
 func (b *builder) flow(a petri.Arc, t *Transition) (fluid.Flow, *diag.Error) {
 	rate, fault := b.complete(a.Flow, false)
 	switch {
@@ -122,6 +125,8 @@ func (b *builder) flow(a petri.Arc, t *Transition) (fluid.Flow, *diag.Error) {
 	return flow, nil
 }
 
+// addStep adds the transition that moves a level by one cell in a direction, unless the flows never move it that
+// way.
 func (b *builder) addStep(l *Level, direction fluid.Direction, flows []fluid.Flow) {
 	rate := l.StepRate(l.point, direction, flows)
 	if rate == nil {
@@ -176,8 +181,8 @@ func (u Multiplicity) expr() *expr.Expr {
 	return expr.Int(u.Fixed)
 }
 
-// idleFlows warns of flows that a rate of 0 switches off for good.
-func (b *builder) idleFlows() (warnings []diag.Warning) {
+// zeroRateFlowWarnings warns of flows that a rate of 0 switches off for good.
+func (b *builder) zeroRateFlowWarnings() (warnings []diag.Warning) {
 	warned := map[int]bool{}
 	for _, a := range b.source.Arcs {
 		if t := &b.net.Transitions[a.Transition]; a.Flow != nil && IsLiteral(t.Rate.Expr) && t.Rate.Expr.Value == 0 && !warned[a.Transition] {

@@ -36,9 +36,10 @@ func Fold(op expr.Op, args ...*expr.Expr) *expr.Expr {
 
 func varies(e *expr.Expr) bool { return !IsLiteral(e) }
 
+// isDecided reports whether e is a literal with a defined value.
 func isDecided(e *expr.Expr) bool { return IsLiteral(e) && !math.IsNaN(e.Value) }
 
-// foldJunction also flattens, so that the conjuncts of a guard are the operands of one node.
+// foldJunction folds & or |. It also flattens, so that the conjuncts of a guard are the operands of one node.
 func foldJunction(op expr.Op, args []*expr.Expr) *expr.Expr {
 	decisive := op == expr.Or
 	var open []*expr.Expr

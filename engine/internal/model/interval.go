@@ -9,12 +9,16 @@ import (
 // Interval holds the values from Lo to Hi. Both are NaN if there may be an undefined one.
 type Interval struct{ Lo, Hi float64 }
 
-// slack is the relative error allowed for in powers and logarithms, which are not correctly rounded.
+// slack is the relative error allowed for in powers and logarithms, which are not correctly rounded. It is a round
+// figure far above their few units in the last place; a larger one only loosens the intervals.
 const slack = 1e-9
 
 // Range encloses the values that the compiled e takes while each place stays within
 // its bounds. Truth values lie within [0,1]. The result is NaN unless e is sure to be
 // defined and finite. If a Hi is +Inf, it also encloses the exact values at counts beyond 64 bits.
+//
+// This is interval arithmetic (Moore, Interval Analysis, 1966), in time linear in the size of e. Each use of a
+// place varies on its own, so the range of #P - #P is wider than 0.
 func Range(e *expr.Expr, bounds func(place int) Interval) Interval {
 	unbounded := false
 	upTo := func(most float64) func(int) Interval {
@@ -45,6 +49,7 @@ type arithmetic struct {
 	binary func(expr.Op) func(x, y float64) float64
 }
 
+// anything is the interval of an expression that may be undefined.
 func anything() Interval { return Interval{math.NaN(), math.NaN()} }
 
 // hull is the least interval around some values.
@@ -63,6 +68,7 @@ func (r Interval) defined() bool   { return finite(r.Lo) && finite(r.Hi) }
 func (r Interval) point() bool     { return r.Lo == r.Hi }
 func (r Interval) spansZero() bool { return r.Lo <= 0 && 0 <= r.Hi }
 
+// widened moves both ends outwards by slack.
 func (r Interval) widened() Interval {
 	return hull(max(-huge, r.Lo-slack*math.Abs(r.Lo)), min(huge, r.Hi+slack*math.Abs(r.Hi)))
 }
@@ -75,11 +81,13 @@ func (r Interval) asTruth() Interval {
 	return Interval{truth(!r.spansZero()), truth(r.Lo != 0 || r.Hi != 0)}
 }
 
+// negation encloses x == 0.
 func (r Interval) negation() Interval {
 	t := r.asTruth()
 	return Interval{1 - t.Hi, 1 - t.Lo}
 }
 
+// enclose returns an interval around the values of e, from those of its operands.
 func (a arithmetic) enclose(e *expr.Expr, bounds func(int) Interval) Interval {
 	switch {
 	case IsLiteral(e):
@@ -103,6 +111,7 @@ func (a arithmetic) enclose(e *expr.Expr, bounds func(int) Interval) Interval {
 	return r
 }
 
+// encloseChoice looks only at the branches that the condition can select.
 func (a arithmetic) encloseChoice(condition Interval, then, otherwise *expr.Expr, bounds func(int) Interval) Interval {
 	switch {
 	case !condition.defined():
@@ -116,6 +125,8 @@ func (a arithmetic) encloseChoice(condition Interval, then, otherwise *expr.Expr
 	return hull(x.Lo, x.Hi, y.Lo, y.Hi)
 }
 
+// encloseUnary takes the values at the ends of x, and corrects them where op is not monotonic or not correctly
+// rounded.
 func (a arithmetic) encloseUnary(op expr.Op, x Interval) Interval {
 	f := a.unary(op)
 	ends := hull(f(x.Lo), f(x.Hi))
@@ -130,6 +141,7 @@ func (a arithmetic) encloseUnary(op expr.Op, x Interval) Interval {
 	return ends
 }
 
+// encloseBinary takes the values at the four corners of x × y, and adds what op can do between them.
 func (a arithmetic) encloseBinary(op expr.Op, x, y Interval) Interval {
 	switch {
 	case op == expr.And:
@@ -167,6 +179,7 @@ func beyondCorners(op expr.Op, x, y, corners Interval) Interval {
 	return corners
 }
 
+// enclosePower encloses x^y. A negative base is defined only for one whole exponent.
 func enclosePower(x, y, corners Interval) Interval {
 	switch {
 	case x.Lo >= 0:
@@ -179,6 +192,7 @@ func enclosePower(x, y, corners Interval) Interval {
 	return corners
 }
 
+// encloseAnd takes intervals of truth values. A false operand decides, even if the other is undefined.
 func encloseAnd(x, y Interval) Interval {
 	if x.Hi == 0 || y.Hi == 0 {
 		return Interval{}

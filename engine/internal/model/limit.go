@@ -34,6 +34,7 @@ func asEnd(x float64, nonzero bool) float64 {
 	return max(-huge, min(x, huge))
 }
 
+// unaryLimit is unary, with huge and tiny taken to the limit.
 func unaryLimit(op expr.Op) func(float64) float64 {
 	f := unary(op)
 	if op != expr.Log && op != expr.Exp && op != expr.Sqrt {
@@ -47,6 +48,7 @@ func unaryLimit(op expr.Op) func(float64) float64 {
 	}
 }
 
+// binaryLimit is binary, with huge and tiny taken to the limit.
 func binaryLimit(op expr.Op) func(x, y float64) float64 {
 	f := binary(op)
 	additive, multiplicative := op == expr.Add || op == expr.Sub, op == expr.Mul || op == expr.Div || op == expr.Pow

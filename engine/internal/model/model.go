@@ -19,13 +19,15 @@ type Net struct {
 	Initial     Marking
 	// Units are a hint for the order of the places: a valid forest, which may leave places out.
 	Units []petri.Unit
-	// Census is nil for a net as written.
-	Census *Census
+	// Lumping gives the number of original markings behind each marking of a lumped net. It is nil for a net as
+	// written.
+	Lumping *Lumping
 }
 
 // Place is a place of a Net. Its Name is the one that queries use.
 type Place struct {
 	petri.Node
+	// Capacity is the most tokens that the place may hold, or Unlimited.
 	Capacity int64
 	// Fluid says that its tokens count the filled cells of a grid.
 	Fluid bool

@@ -9,6 +9,10 @@ import (
 
 // RoundingError estimates the absolute error of evaluating a bound expression in a marking.
 // It follows cancellation through sums and products. Whole numbers below 2^53 have none.
+//
+// It is a first-order running error analysis with the unit roundoff u: a sum of n terms adds (n−1)·u·Σ|term| to
+// their absolute errors, and each factor of a product adds u to the sum of their relative errors. Any other
+// operator counts as one rounding of its result.
 func RoundingError(e *expr.Expr, m Marking) float64 {
 	size := math.Abs(compile(e)(m))
 	if !finite(size) || size < exactBelow && IsWhole(e) {

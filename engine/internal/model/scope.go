@@ -20,11 +20,13 @@ type Scope struct {
 
 	constants map[string]*definition
 	labels    map[string]*definition
-	levels    map[int]*Level
+	// levels has the grid of each fluid place.
+	levels map[int]*Level
 }
 
 // definition is a constant or a label.
 type definition struct {
+	// source and line are set for a label, which is bound at its first use.
 	source *expr.Expr
 	line   int
 	state  progress
@@ -33,6 +35,7 @@ type definition struct {
 	term
 }
 
+// progress is how far a definition has been bound. To meet one that is underWay is to have found a cycle.
 type progress uint8
 
 const (
@@ -69,7 +72,7 @@ func BindConstants(net *petri.Net, overrides map[string]string) ([]Constant, err
 	return constants, nil
 }
 
-// overrideWarnings returns the doubts about the expressions that are given for constants.
+// overrideWarnings returns the warnings about the expressions that are given for constants.
 func overrideWarnings(overrides map[string]string) (warnings []diag.Warning) {
 	for _, name := range slices.Sorted(maps.Keys(overrides)) {
 		for _, w := range expr.Warnings(overrides[name]) {
@@ -104,6 +107,7 @@ func newScope(net *petri.Net) *Scope {
 	return s
 }
 
+// defineConstants binds the constants in the order of their declaration, so each may use earlier ones only.
 func (s *Scope) defineConstants(net *petri.Net, overrides map[string]string) error {
 	for _, name := range slices.Sorted(maps.Keys(overrides)) {
 		if s.HasConstant(name) {
@@ -131,17 +135,20 @@ func (s *Scope) defineConstants(net *petri.Net, overrides map[string]string) err
 
 func (b *Binder) override(c petri.Constant, text string) *diag.Error {
 	var err error
-	if c.Value, err = expr.Parse(text); err != nil {
+	c.Value, err = expr.Parse(text)
+	if err != nil {
 		return asFault(err)
 	}
 	return b.defineConstant(c)
 }
 
+// defineConstant evaluates c. A constant without a value, or one that uses such a constant, stays unbound.
 func (b *Binder) defineConstant(c petri.Constant) *diag.Error {
 	value := term{Expr: expr.Const(c.Name), unbound: expr.Const(c.Name)}
 	if c.Value != nil {
 		var fault *diag.Error
-		if value, fault = b.bind(c.Value); fault != nil {
+		value, fault = b.bind(c.Value)
+		if fault != nil {
 			return fault
 		}
 	}
@@ -174,15 +181,16 @@ func (b *Binder) defineLabel(name string) *diag.Error {
 	d.state = underWay
 	value, fault := b.bind(d.source)
 	if fault != nil {
-		if b.blamed == nil { // Only the innermost label is named.
-			b.blamed = within(fault, "label %q", name).At("", d.line)
+		if b.labelFault == nil { // Only the innermost label is named.
+			b.labelFault = within(fault, "label %q", name).At("", d.line)
 		}
-		return b.blamed
+		return b.labelFault
 	}
 	d.term, d.state = value, done
 	return nil
 }
 
+// hint suggests the known name that is nearest to a wrong one.
 func hint(wrong string, known map[string]*definition) string {
 	return spell.Hint(wrong, slices.Sorted(maps.Keys(known)))
 }
@@ -191,6 +199,7 @@ func faultf(format string, args ...any) *diag.Error {
 	return diag.Errorf(diag.BadModel, format, args...)
 }
 
+// asFault returns the *diag.Error in err, or else an internal error with the same text.
 func asFault(err error) *diag.Error {
 	fault := diag.Errorf(diag.Internal, "%v", err)
 	errors.As(err, &fault)

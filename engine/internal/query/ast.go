@@ -32,16 +32,18 @@ const (
 
 // Formula is a query or a part of one, with its names resolved and its constants folded.
 type Formula struct {
-	Kind      Kind
-	Func      *model.Func
-	Args      []*Formula
-	Path      *Path
-	Reward    *Reward
-	Horizon   Horizon
+	// Kind says which of the next five fields are set.
+	Kind    Kind
+	Func    *model.Func
+	Args    []*Formula
+	Path    *Path
+	Reward  *Reward
+	Horizon Horizon
+	// Threshold is nil for =?, and for the kinds that are true or false by themselves.
 	Threshold *Threshold
 	// Text is the formula as the user wrote it.
 	Text string
-	// Warnings are the doubts about that text. Only the top of a query has them.
+	// Warnings point out what is easily misread in that text. Only the top of a query has them.
 	Warnings []diag.Warning
 }
 

@@ -16,6 +16,7 @@ func isAny(t lex.Token, texts ...string) bool { return slices.ContainsFunc(texts
 
 func isRelation(t lex.Token) bool { return isAny(t, "<", "<=", ">", ">=", "=") }
 
+// endsOperand reports whether an operand can end with t, so that a word after it must be an operator.
 func endsOperand(t lex.Token) bool { return t.Kind != lex.Symbol || isAny(t, ")", "]") }
 
 // seek returns the first token after from that stop accepts, outside any brackets

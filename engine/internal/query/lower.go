@@ -7,13 +7,14 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// maxCopies limits <=>, =, != and ?: between formulas. Each repeats an operand, so nested ones double the work.
+// maxCopies limits <=>, =, != and ?: between formulas. Each repeats an operand, so nested ones double the work. It
+// is a round figure, which lets a formula grow by a factor of 2^12 at most.
 const maxCopies = 12
 
 // lower turns an expression with holes into a state formula.
 func (p *parser) lower(e *expr.Expr) *Formula {
 	text := p.Slice(e.Column, e.End)
-	if !p.holed[e] || p.Err() != nil {
+	if !p.hasHole[e] || p.Err() != nil {
 		return atom(p.bind(e, p.binder.Condition), text)
 	}
 	f := *p.connective(e)
@@ -21,6 +22,7 @@ func (p *parser) lower(e *expr.Expr) *Formula {
 	return &f
 }
 
+// connective lowers a node that is or contains a hole.
 func (p *parser) connective(e *expr.Expr) *Formula {
 	switch e.Op {
 	case expr.Hole:
@@ -63,7 +65,8 @@ func (p *parser) nested(e *expr.Expr) *Formula {
 	return &Formula{}
 }
 
-// refuseArithmetic prefers the fault of a hole itself, which says more.
+// refuseArithmetic fails on a formula that is used as a number. It prefers the fault of a hole itself, which says
+// more.
 func (p *parser) refuseArithmetic(e *expr.Expr) *Formula {
 	expr.Walk(e, func(node *expr.Expr) bool {
 		if node.Op == expr.Hole {
@@ -77,7 +80,8 @@ func (p *parser) refuseArithmetic(e *expr.Expr) *Formula {
 
 // choice lowers c ? a : b, and the comparisons of two formulas, which are special cases of it.
 func (p *parser) choice(e *expr.Expr) *Formula {
-	if p.copies++; p.copies > maxCopies {
+	p.copies++
+	if p.copies > maxCopies {
 		p.Failf(e.Column, "a query may use <=>, =, != and ?: between formulas at most %d times", maxCopies)
 	}
 	args := p.lowerAll(e.Args)
@@ -94,6 +98,7 @@ func atom(bound *expr.Expr, text string) *Formula {
 	return &Formula{Kind: Atom, Func: model.Compile(bound), Text: text}
 }
 
+// negate returns !f, without a double negation. The negation of an atom is an atom.
 func negate(f *Formula) *Formula {
 	text := "!(" + f.Text + ")"
 	switch {

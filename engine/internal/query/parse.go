@@ -13,7 +13,7 @@ import (
 // Parse reads a query about the net that scope belongs to. Its error is a
 // *diag.Error of kind BadQuery, with Text and Column.
 func Parse(text string, scope *model.Scope) (*Formula, error) {
-	p := &parser{Scanner: lex.New(text, diag.BadQuery), scope: scope, binder: scope.Binder(), holed: map[*expr.Expr]bool{}}
+	p := &parser{Scanner: lex.New(text, diag.BadQuery), scope: scope, binder: scope.Binder(), hasHole: map[*expr.Expr]bool{}}
 	p.Operand = p.operand
 	e := p.expression()
 	p.ExpectEnd()
@@ -33,41 +33,45 @@ func Parse(text string, scope *model.Scope) (*Formula, error) {
 	return &top, nil
 }
 
-// parser keeps its first fault in the Scanner, and until it has unwound goes on with harmless values.
+// parser reads one query by recursive descent. It keeps its first fault in the Scanner, and until it has unwound
+// goes on with harmless values.
 type parser struct {
 	*lex.Scanner
 	scope  *model.Scope
 	binder *model.Binder
-	holes  []hole
-	// holed holds the nodes that are or contain a hole.
-	holed map[*expr.Expr]bool
+	// holes has the operators read so far. A node of kind expr.Hole has its Index in this list.
+	holes []hole
+	// hasHole holds the nodes that are or contain a hole.
+	hasHole map[*expr.Expr]bool
 	// copies counts the operators that were lowered by repeating their operands.
 	copies int
 }
 
-// hole is a formula, or else fire(transition).
+// hole is an operand that the expression language does not know: a formula, or else fire(transition).
 type hole struct {
 	formula    *Formula
 	transition int
 }
 
+// expression reads an expression, and records which of its nodes contain a hole.
 func (p *parser) expression() *expr.Expr {
 	e := expr.ParseFrom(p.Scanner)
 	if p.Err() != nil {
 		return expr.Truth(true)
 	}
 	return expr.Rewrite(e, func(node *expr.Expr) *expr.Expr {
-		holed := node.Op == expr.Hole
+		hasHole := node.Op == expr.Hole
 		for _, arg := range node.Args {
-			holed = holed || p.holed[arg]
+			hasHole = hasHole || p.hasHole[arg]
 		}
-		if holed {
-			p.holed[node] = true
+		if hasHole {
+			p.hasHole[node] = true
 		}
 		return node
 	})
 }
 
+// formula reads a state formula.
 func (p *parser) formula() *Formula { return p.lower(p.expression()) }
 
 // bind binds e, which has no holes, by one of the Binder's methods.
@@ -77,14 +81,14 @@ func (p *parser) bind(e *expr.Expr, method func(*expr.Expr) (*expr.Expr, error))
 	}
 	bound, err := method(e)
 	if err != nil {
-		p.relay(err, e.Column)
+		p.failWith(err, e.Column)
 		return expr.Truth(true)
 	}
 	return bound
 }
 
-// relay makes err the query's fault, at column unless it has its own.
-func (p *parser) relay(err error, column int) {
+// failWith makes err the query's fault, at column unless it has its own.
+func (p *parser) failWith(err error, column int) {
 	fault := &diag.Error{Message: err.Error()}
 	if errors.As(err, &fault) && fault.Column > 0 {
 		column = fault.Column
@@ -92,21 +96,25 @@ func (p *parser) relay(err error, column int) {
 	p.Failf(max(column, 1), "%s", fault.Message)
 }
 
-// operand reads an operator of the query language, if one comes next.
+// operand reads an operator of the query language, if one comes next, and returns the number of its hole.
 func (p *parser) operand() (int, bool) {
 	first := p.Peek(0)
 	var h hole
 	if first.Is("fire") && p.Peek(1).Is("(") {
 		h.transition = p.firing()
-	} else if h.formula = p.operator(first, p.Peek(1)); h.formula != nil {
-		h.formula.Text = p.Slice(first.Column, p.Last().End)
 	} else {
-		return 0, false
+		h.formula = p.operator(first, p.Peek(1))
+		if h.formula == nil {
+			return 0, false
+		}
+		h.formula.Text = p.Slice(first.Column, p.Last().End)
 	}
 	p.holes = append(p.holes, h)
 	return len(p.holes) - 1, true
 }
 
+// operator reads the operator that starts with these two tokens. It consumes nothing and returns nil if there is
+// none.
 func (p *parser) operator(first, second lex.Token) *Formula {
 	switch {
 	case p.isDeadlock(first):
@@ -117,9 +125,9 @@ func (p *parser) operator(first, second lex.Token) *Formula {
 	case first.Is("count") && second.Is("("):
 		return p.count()
 	case (first.Is("E") || first.Is("A")) && second.Is("["):
-		return p.quantified()
+		return p.quantifier()
 	case (first.Is("R") || first.Is("V")) && second.Is("{"):
-		return p.rewarded()
+		return p.rewardOperator()
 	case (first.Is("S") || first.Is("P")) && (!p.isName(first) || p.bracketFollows()):
 		return p.probability()
 	}
@@ -127,7 +135,8 @@ func (p *parser) operator(first, second lex.Token) *Formula {
 	return nil
 }
 
-// isDeadlock also knows PRISM's built-in label.
+// isDeadlock reports whether t is the word deadlock or PRISM's built-in label of that name, and the net does not
+// define it.
 func (p *parser) isDeadlock(t lex.Token) bool {
 	return t.Text == "deadlock" &&
 		(t.Kind == lex.Word && !p.scope.HasConstant(t.Text) || t.Kind == lex.Quoted && !p.scope.HasLabel(t.Text))
@@ -144,6 +153,7 @@ func (p *parser) refuseMisplaced(word, next lex.Token) {
 	}
 }
 
+// firing reads fire(T) and returns the index of T.
 func (p *parser) firing() int {
 	p.Next()
 	p.Expect("(")
@@ -156,11 +166,12 @@ func (p *parser) firing() int {
 	p.Expect(")")
 	t, err := p.scope.Names.Transition(name.Text)
 	if err != nil {
-		p.relay(err, name.Column)
+		p.failWith(err, name.Column)
 	}
 	return t
 }
 
+// count reads count(φ).
 func (p *parser) count() *Formula {
 	p.Next()
 	p.Expect("(")
@@ -169,7 +180,8 @@ func (p *parser) count() *Formula {
 	return f
 }
 
-func (p *parser) quantified() *Formula {
+// quantifier reads E [ path ] or A [ path ].
+func (p *parser) quantifier() *Formula {
 	f := &Formula{Kind: ForAll}
 	if p.Next().Is("E") {
 		f.Kind = Exists
@@ -180,6 +192,7 @@ func (p *parser) quantified() *Formula {
 	return f
 }
 
+// probability reads P or S with its threshold and its brackets.
 func (p *parser) probability() *Formula {
 	word := p.Next()
 	column := p.Peek(1).Column
@@ -197,7 +210,7 @@ func (p *parser) probability() *Formula {
 	return f
 }
 
-// threshold returns nil for =?.
+// threshold reads a comparison with a number, or =?, for which it returns nil.
 func (p *parser) threshold() *Threshold {
 	for _, op := range [...]expr.Op{expr.Lt, expr.Le, expr.Gt, expr.Ge} {
 		if p.Accept(op.String()) {

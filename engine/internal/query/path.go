@@ -64,6 +64,7 @@ func (p *parser) times() (from, to float64) {
 	return 0, t
 }
 
+// time reads a constant expression that must not be negative.
 func (p *parser) time() float64 {
 	column := p.Peek(0).Column
 	t := p.number("a time")

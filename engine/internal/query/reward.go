@@ -8,8 +8,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// rewarded reads R{…} or V{…} with its horizon.
-func (p *parser) rewarded() *Formula {
+// rewardOperator reads R{…} or V{…} with its horizon.
+func (p *parser) rewardOperator() *Formula {
 	f := &Formula{Kind: Expectation}
 	if p.Next().Is("V") {
 		f.Kind = Variance
@@ -58,6 +58,7 @@ func withoutOffset(e *expr.Expr) *expr.Expr {
 	return model.Fold(e.Op, args...)
 }
 
+// horizon reads what stands in the square brackets of a reward query.
 func (p *parser) horizon() Horizon {
 	switch {
 	case p.Accept("S"):
@@ -81,15 +82,18 @@ func (p *parser) horizon() Horizon {
 	return Horizon{}
 }
 
-// linear is a reward being sorted into what time earns and what firings earn.
-type linear struct {
+// rewardBuilder splits an expression that is linear in fire() into a rate reward and impulse rewards:
+//
+//	Σ rates + Σ amounts[t] × fire(t).
+type rewardBuilder struct {
 	*parser
 	rates   []*expr.Expr
 	amounts map[int]float64
 }
 
+// reward lowers the expression in the braces of R or V.
 func (p *parser) reward(e *expr.Expr) *Reward {
-	l := linear{parser: p, amounts: map[int]float64{}}
+	l := rewardBuilder{parser: p, amounts: map[int]float64{}}
 	l.add(e, 1)
 	var r Reward
 	if len(l.rates) > 0 {
@@ -109,10 +113,10 @@ func (p *parser) reward(e *expr.Expr) *Reward {
 }
 
 // add adds scale times e.
-func (l *linear) add(e *expr.Expr, scale float64) {
+func (l *rewardBuilder) add(e *expr.Expr, scale float64) {
 	switch {
 	case l.Err() != nil:
-	case !l.holed[e]:
+	case !l.hasHole[e]:
 		rate := l.bind(e, l.binder.Value)
 		if scale != 1 {
 			rate = model.Fold(expr.Mul, expr.Num(scale), rate)
@@ -125,7 +129,8 @@ func (l *linear) add(e *expr.Expr, scale float64) {
 	}
 }
 
-func (l *linear) distribute(e *expr.Expr, scale float64) {
+// distribute adds scale times e by passing the scale on to its operands. e contains a hole.
+func (l *rewardBuilder) distribute(e *expr.Expr, scale float64) {
 	switch e.Op {
 	case expr.Add:
 		for _, term := range e.Args {
@@ -139,13 +144,13 @@ func (l *linear) distribute(e *expr.Expr, scale float64) {
 	case expr.Div:
 		l.add(e.Args[0], scale/l.factor(e.Args[1], l.binder.Value))
 	case expr.Mul:
-		holed := slices.IndexFunc(e.Args, func(arg *expr.Expr) bool { return l.holed[arg] })
+		firing := slices.IndexFunc(e.Args, func(arg *expr.Expr) bool { return l.hasHole[arg] })
 		for i, arg := range e.Args {
-			if i != holed {
+			if i != firing {
 				scale *= l.factor(arg, l.binder.Value)
 			}
 		}
-		l.add(e.Args[holed], scale)
+		l.add(e.Args[firing], scale)
 	case expr.If:
 		taken, other := e.Args[1], e.Args[2]
 		if l.factor(e.Args[0], l.binder.Condition) == 0 {
@@ -159,8 +164,8 @@ func (l *linear) distribute(e *expr.Expr, scale float64) {
 }
 
 // factor returns the value of what a firing is multiplied by, divided by or conditional on.
-func (l *linear) factor(e *expr.Expr, method func(*expr.Expr) (*expr.Expr, error)) float64 {
-	if l.holed[e] {
+func (l *rewardBuilder) factor(e *expr.Expr, method func(*expr.Expr) (*expr.Expr, error)) float64 {
+	if l.hasHole[e] {
 		l.refuse(e)
 	}
 	bound := l.bind(e, method)
@@ -174,7 +179,7 @@ func (l *linear) factor(e *expr.Expr, method func(*expr.Expr) (*expr.Expr, error
 }
 
 // refuse explains why e, which has a hole, cannot be part of a reward.
-func (l *linear) refuse(e *expr.Expr) {
+func (l *rewardBuilder) refuse(e *expr.Expr) {
 	expr.Walk(e, func(node *expr.Expr) bool {
 		if node.Op == expr.Hole && l.holes[node.Index].formula != nil {
 			l.Failf(node.Column, "a reward is an expression of the marking and cannot contain the formula %.40s", l.holes[node.Index].formula.Text)

@@ -13,6 +13,7 @@ type Grid struct {
 	// Start is the point whose level is the initial one. It is moved there if the even spacing misses that.
 	Start int64
 
+	// initial is the level at Start.
 	initial float64
 	// Point k of the even spacing is k*top/bottom, which gives a decimal bound its round levels to the bit.
 	top, bottom float64
@@ -30,10 +31,12 @@ func NewGrid(cells int64, initial, bound float64) *Grid {
 	return g
 }
 
+// nearest returns the point of the even spacing that is nearest to a level.
 func (g *Grid) nearest(level float64) int64 {
 	return int64(math.Round(level / g.Bound * float64(g.Cells)))
 }
 
+// even returns the level of point k in the even spacing.
 func (g *Grid) even(k int64) float64 { return float64(k) * g.top / g.bottom }
 
 // Level is the level at point k.
@@ -67,6 +70,7 @@ func (g *Grid) LevelOf(point *expr.Expr) *expr.Expr {
 	return level
 }
 
+// except returns the expression point = k ? value : otherwise.
 func except(point *expr.Expr, k int64, value float64, otherwise *expr.Expr) *expr.Expr {
 	return expr.New(expr.If, expr.New(expr.Eq, point, expr.Int(k)), expr.Num(value), otherwise)
 }
@@ -101,11 +105,13 @@ func (g *Grid) Resample(probability func(int64) float64, finer *Grid, k int64) f
 
 // decimalScale is the least power of ten that makes short decimals whole, or 1 if they are not short.
 func decimalScale(values ...float64) float64 {
+	// Nine decimals is a round figure. More would scale larger values beyond the whole numbers of a float64.
 	const most = 1e9
 	scale := 1.0
 	for _, x := range values {
 		for math.Round(x*scale)/scale != x {
-			if scale *= 10; scale > most {
+			scale *= 10
+			if scale > most {
 				return 1
 			}
 		}

@@ -43,6 +43,7 @@ func (g *Grid) StepRate(point *expr.Expr, direction Direction, flows []Flow) *ex
 	return expr.New(expr.Mul, g.stepsPerUnit(point, direction, scale), expr.New(expr.Max, expr.Int(0), expr.New(expr.Add, terms...)))
 }
 
+// term returns sign × scale × the rate where the conditions of f hold, and 0 elsewhere.
 func (f Flow) term(sign, scale float64) *expr.Expr {
 	factors := []*expr.Expr{expr.Num(sign * scale), f.Rate}
 	if f.Rate.Op == expr.Number {
@@ -56,6 +57,7 @@ func (f Flow) term(sign, scale float64) *expr.Expr {
 	return expr.New(expr.If, expr.New(expr.And, f.Conditions...), expr.New(expr.Mul, factors...), expr.Int(0))
 }
 
+// alwaysDefined reports whether the operators of e give a value in every marking. It errs towards false.
 func alwaysDefined(e *expr.Expr) bool {
 	switch e.Op {
 	case expr.Div, expr.Mod:

@@ -8,10 +8,10 @@ import (
 
 // Weigh counts the markings of the net as written that a set of the states of net's chain stands for.
 func Weigh(c Chain, net *model.Net, states Set) *big.Int {
-	if net.Census == nil {
+	if net.Lumping == nil {
 		return big.NewInt(int64(states.Count()))
 	}
-	return net.Census.Count(func(yield func(model.Marking) bool) {
+	return net.Lumping.Count(func(yield func(model.Marking) bool) {
 		m := make(model.Marking, len(net.Places))
 		for state := range states.All() {
 			if c.Marking(state, m); !yield(m) {

@@ -67,7 +67,7 @@ func Reduce(j *job.Job, net *model.Net, formulas []*query.Formula) (*Quotient, e
 		return nil, err
 	}
 	smaller := *net
-	smaller.Transitions, smaller.Census = slices.Concat(net.Transitions, r.redirects), nil
+	smaller.Transitions, smaller.Lumping = slices.Concat(net.Transitions, r.redirects), nil
 	return &Quotient{&smaller, formulas, r.shrunk}, nil
 }
 

@@ -75,13 +75,13 @@ func written(net *model.Net, c chain.Chain) int {
 		c.Marking(state, m)
 		product := big.NewInt(1)
 		for place, tokens := range m {
-			if weight := net.Census.Weight(place, tokens); weight != nil {
+			if weight := net.Lumping.Weight(place, tokens); weight != nil {
 				product.Mul(product, weight)
 			}
 		}
 		sum.Add(sum, product)
 	}
-	return int(sum.Div(sum, net.Census.Divisor).Int64())
+	return int(sum.Div(sum, net.Lumping.Divisor).Int64())
 }
 
 func TestLumpingKeepsEveryMean(t *testing.T) {

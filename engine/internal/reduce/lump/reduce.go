@@ -170,7 +170,7 @@ func (r *Reduction) finish() {
 	for _, s := range r.slots {
 		s.store(r.compile(s.tree), impulses[s], s.averaged)
 	}
-	r.Net.Census = r.census()
+	r.Net.Lumping = r.census()
 	for _, unit := range r.original.Units {
 		unit.Places = slices.DeleteFunc(slices.Clone(unit.Places), func(p int) bool { return r.places[p].replaced })
 		for k, p := range unit.Places {

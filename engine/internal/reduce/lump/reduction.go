@@ -56,8 +56,8 @@ func (r *Reduction) Key() string {
 
 // census weighs a marking by the multinomial of each class: n! over the factorials of the counts.
 // To keep to integers, each count contributes n! over its own factorial.
-func (r *Reduction) census() *model.Census {
-	census := &model.Census{Divisor: big.NewInt(1)}
+func (r *Reduction) census() *model.Lumping {
+	census := &model.Lumping{Divisor: big.NewInt(1)}
 	census.Weight = func(place int, tokens int64) *big.Int { return r.weight(r.livePlaces[place], tokens) }
 	for _, c := range r.classes {
 		orders := new(big.Int).MulRange(1, int64(c.replicas))

@@ -12,7 +12,7 @@ import (
 
 // tally gathers the extremes of the markings.
 type tally struct {
-	census      *model.Census
+	census      *model.Lumping
 	least, most []int64
 	// high and low are the halves of the largest total, which may not fit 64 bits.
 	high, low uint64
@@ -21,14 +21,14 @@ type tally struct {
 
 func newTally(net *model.Net) tally {
 	places := len(net.Places)
-	return tally{census: net.Census, least: slices.Repeat([]int64{model.Unlimited}, places), most: make([]int64, places)}
+	return tally{census: net.Lumping, least: slices.Repeat([]int64{model.Unlimited}, places), most: make([]int64, places)}
 }
 
 // note takes in a marking, and shows its new maxima to the watch.
 func (t *tally) note(m model.Marking, watch *growth.Watch) error {
 	var high, low, carry uint64
 	for p, tokens := range m {
-		over, worth := bits.Mul64(uint64(tokens), uint64(t.census.Worth(p)))
+		over, worth := bits.Mul64(uint64(tokens), uint64(t.census.TokenWeight(p)))
 		low, carry = bits.Add64(low, worth, 0)
 		high += over + carry
 		t.least[p] = min(t.least[p], tokens)

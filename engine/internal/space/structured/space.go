@@ -170,7 +170,7 @@ func (s *Space) nearOverflow(p int) error {
 
 // Count is the number of markings of the net as written.
 func (s *Space) Count() *big.Int {
-	if s.net.Census == nil {
+	if s.net.Lumping == nil {
 		return s.count
 	}
 	return s.weigh(s.reachable)
@@ -178,7 +178,7 @@ func (s *Space) Count() *big.Int {
 
 // weigh counts the markings of the net as written that a set stands for.
 func (s *Space) weigh(set mdd.Node) *big.Int {
-	census := s.net.Census
+	census := s.net.Lumping
 	if census == nil {
 		return s.forest.Count(set)
 	}
@@ -196,7 +196,7 @@ func (s *Space) Components() [][]int { return s.layout.Components }
 func (s *Space) Summary() (chain.Summary, error) {
 	return chain.Summary{
 		Count:         s.Count(),
-		MaxPerMarking: s.forest.MaxSum(s.reachable, func(level int) int64 { return s.net.Census.Worth(s.placeAt[level]) }),
+		MaxPerMarking: s.forest.MaxSum(s.reachable, func(level int) int64 { return s.net.Lumping.TokenWeight(s.placeAt[level]) }),
 		Min:           s.least,
 		Max:           s.most,
 		Deadlock:      s.successors().Stuck(s.reachable) != mdd.Empty,

@@ -62,7 +62,7 @@ func (s *Space) Summary() (chain.Summary, error) {
 }
 
 func (s *Space) tally(vertices []*vertex) chain.Summary {
-	places, census := len(s.placeAt), s.net.Census
+	places, census := len(s.placeAt), s.net.Lumping
 	summary := chain.Summary{Min: slices.Repeat([]int64{math.MaxInt64}, places), Max: make([]int64, places)}
 	counts, tokens := map[*vertex]*big.Int{}, map[*vertex]*big.Int{}
 	for _, v := range vertices {

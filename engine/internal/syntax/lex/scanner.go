@@ -20,12 +20,15 @@ type Scanner struct {
 	text   string
 	chars  []rune
 	tokens []Token
-	next   int
-	kind   diag.Kind
-	err    error
+	// next is the index of the first token that has not been consumed.
+	next int
+	// kind is that of the faults, and err is the first one.
+	kind diag.Kind
+	err  error
 
 	warnings []diag.Warning
-	warned   map[string]bool
+	// warned holds the messages of the warnings.
+	warned map[string]bool
 }
 
 // New returns a scanner whose faults are of the given kind.
@@ -110,7 +113,7 @@ func (s *Scanner) Failf(column int, format string, args ...any) {
 // Err returns the first fault, a *diag.Error, or nil.
 func (s *Scanner) Err() error { return s.err }
 
-// Warnf records a doubt at a column, unless one has the same words.
+// Warnf records a warning at a column, unless an earlier one has the same message.
 func (s *Scanner) Warnf(column int, format string, args ...any) {
 	message := fmt.Sprintf(format, args...)
 	if s.warned[message] {
@@ -123,7 +126,7 @@ func (s *Scanner) Warnf(column int, format string, args ...any) {
 	s.warnings = append(s.warnings, diag.Warning{Message: message, Location: diag.Location{Text: s.text, Column: column}})
 }
 
-// Warnings returns the doubts in the order in which they arose.
+// Warnings returns the warnings in the order in which they arose.
 func (s *Scanner) Warnings() []diag.Warning { return s.warnings }
 
 // Slice returns the text from one column up to another.

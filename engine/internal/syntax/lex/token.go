@@ -86,6 +86,7 @@ func (s *Scanner) scan(at int) (Kind, int) {
 	return Symbol, at + 1
 }
 
+// endOfNumber returns the index after the number that starts at at. An e belongs to it only if digits follow.
 func (s *Scanner) endOfNumber(at int) int {
 	at = s.skip(at, isDigit)
 	if s.char(at) == '.' {
@@ -104,6 +105,7 @@ func (s *Scanner) endOfNumber(at int) int {
 	return s.skip(exponent, isDigit)
 }
 
+// endOfQuoted returns the index after the quote that closes the one at open.
 func (s *Scanner) endOfQuoted(open int) int {
 	for at := open + 1; at < len(s.chars); at++ {
 		switch s.chars[at] {
@@ -131,6 +133,7 @@ func unquote(chars []rune) string {
 	return b.String()
 }
 
+// char returns the character at an index, or 0 beyond the end.
 func (s *Scanner) char(at int) rune {
 	if at < len(s.chars) {
 		return s.chars[at]
@@ -138,6 +141,7 @@ func (s *Scanner) char(at int) rune {
 	return 0
 }
 
+// skip returns the first index from at on whose character accept refuses.
 func (s *Scanner) skip(at int, accept func(rune) bool) int {
 	for at < len(s.chars) && accept(s.chars[at]) {
 		at++

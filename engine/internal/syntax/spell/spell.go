@@ -6,8 +6,9 @@ import (
 	"strings"
 )
 
-// reach is how many characters of a name are compared, which bounds the cost per name.
-const reach = 64
+// maxCompared is how many characters of a name are compared. It is a round figure: the cost per name is its
+// square, and names that differ only beyond it look the same.
+const maxCompared = 64
 
 // Hint returns a clause that offers the nearest of names, to end a message
 // about the unknown name wrong. It is empty if there are no names.
@@ -22,20 +23,23 @@ func Hint(wrong string, names []string) string {
 	switch {
 	case best == "":
 		return ""
+	// About one wrong character in three still counts as a typing error.
 	case least <= 1+len(target)/3:
 		return fmt.Sprintf("; did you mean %q?", best)
 	}
 	return fmt.Sprintf("; the nearest is %q", best)
 }
 
+// fold returns the start of a name in lower case.
 func fold(name string) []rune {
 	chars := []rune(strings.ToLower(name))
-	return chars[:min(len(chars), reach)]
+	return chars[:min(len(chars), maxCompared)]
 }
 
-// distance is the Levenshtein distance.
+// distance is the Levenshtein distance: the fewest insertions, deletions and substitutions that turn a into b. It
+// keeps one row of the dynamic programme, and takes O(len(a)·len(b)) time.
 func distance(a, b []rune) int {
-	var row [reach + 1]int
+	var row [maxCompared + 1]int
 	for j := range row {
 		row[j] = j
 	}
