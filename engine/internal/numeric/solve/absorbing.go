@@ -13,6 +13,7 @@ import (
 
 // Sojourn returns the mean time spent in each state of a set before the chain,
 // from its initial distribution, first leaves the set, which it must be sure to do.
+// With A = D − M on the set (exit rates minus rates) and α the initial distribution, it solves x A = α.
 func (s *Solver) Sojourn(within chain.Set, tolerance float64) (*Solution, error) {
 	x, err := s.Vector()
 	if err != nil {
@@ -42,7 +43,8 @@ func (s *Solver) Sojourn(within chain.Set, tolerance float64) (*Solution, error)
 		}
 		it := s.newIteration("solving for the times to absorption", incoming, x, sys.states)
 		it.sweep.Source, it.test = source, &mixingTest{it: it, restart: start}
-		if _, it.sweep.Reverse, err = s.wander(start[0].State, it.sweep.Frozen); err != nil {
+		_, it.sweep.Reverse, err = s.randomWalk(start[0].State, it.sweep.Frozen)
+		if err != nil {
 			return nil, err
 		}
 		leak, err = s.RatesInto(it.sweep.Frozen)
@@ -78,6 +80,7 @@ func (s *Solver) RatesInto(set chain.Set) ([]float64, error) {
 
 // Earnings returns, for each state of a set that the chain is sure to leave,
 // what is earned at these non-negative rates until it does. They must be 0 outside the set.
+// It solves A x = rates, where A = D − M on the set.
 func (s *Solver) Earnings(rates []float64, within chain.Set, tolerance float64) (*Solution, error) {
 	x, err := s.Vector()
 	if err != nil {
@@ -96,11 +99,12 @@ func (s *Solver) Earnings(rates []float64, within chain.Set, tolerance float64) 
 		return solution, err
 	}
 	if err := s.proveEarnings(solution, rates, sys.states, tolerance); err != nil {
-		return s.lastProof(sys, tolerance, err)
+		return s.proveByElimination(sys, tolerance, err)
 	}
 	return solution, nil
 }
 
+// earnings is the system A x = rates on the given states.
 func (s *Solver) earnings(rates []float64, states []int, x []float64) *system {
 	sys := &system{states: states, x: x}
 	sys.eliminate = func(f *direct.Factors, e *explicit) []float64 { return f.Solve(e.gather(rates)) }
@@ -118,7 +122,8 @@ func (s *Solver) earnings(rates []float64, states []int, x []float64) *system {
 	return sys
 }
 
-// backwardSweeps visits the states against the flow, which is how values travel.
+// backwardSweeps sets up Gauss-Seidel on the outgoing rates. It visits the states against the main direction of the
+// transitions, since a state's value depends on those of its successors.
 func (s *Solver) backwardSweeps(stage string, source, x []float64, states []int) (*iteration, error) {
 	outgoing, err := s.chain.Outgoing()
 	if err != nil {
@@ -129,7 +134,7 @@ func (s *Solver) backwardSweeps(stage string, source, x []float64, states []int)
 	if it.sweep.Frozen.Has(start) {
 		start = states[len(states)/2]
 	}
-	_, backwards, err := s.wander(start, it.sweep.Frozen)
+	_, backwards, err := s.randomWalk(start, it.sweep.Frozen)
 	it.sweep.Source, it.sweep.Reverse = source, !backwards
 	return it, err
 }

@@ -1,49 +1,22 @@
 package solve
 
 import (
-	"container/heap"
 	"math"
 
+	"github.com/kronet-pn/kronet/engine/internal/container"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/csr"
 )
 
-// ball is a window of the states nearest to a centre, its state 0. The distance of a
-// state, over the shortest sequence of jumps, estimates by how many decades it is less likely.
+// ball is a window of the states nearest to a centre, its state 0, found by Dijkstra's algorithm. The distance of a
+// state is the least sum of jumpLength over a path to it, and estimates by how many decades it is less likely than the
+// centre.
 type ball struct {
 	*window
 	distance []float64
-	nearest  candidates
-	radius   float64
-}
-
-type candidate struct {
-	distance float64
-	state    int32
-}
-
-// candidates is a heap with the nearest on top. It only shrinks by way of take.
-type candidates []candidate
-
-func (c *candidates) Len() int           { return len(*c) }
-func (c *candidates) Less(i, j int) bool { return (*c)[i].distance < (*c)[j].distance }
-func (c *candidates) Swap(i, j int)      { (*c)[i], (*c)[j] = (*c)[j], (*c)[i] }
-func (c *candidates) Push(any)           { *c = append(*c, candidate{}) }
-func (c *candidates) Pop() any {
-	*c = (*c)[:len(*c)-1]
-	return nil
-}
-
-// put and take keep candidates out of interfaces, which would allocate.
-func (c *candidates) put(next candidate) {
-	*c = append(*c, next)
-	heap.Fix(c, len(*c)-1)
-}
-
-func (c *candidates) take() candidate {
-	top := (*c)[0]
-	heap.Pop(c)
-	return top
+	// nearest holds the frontier states by tentative distance. A state may occur more than once.
+	nearest container.Heap[float64, int32]
+	radius  float64
 }
 
 func (s *Solver) newBall(centre int) (*ball, error) {
@@ -51,18 +24,20 @@ func (s *Solver) newBall(centre int) (*ball, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &ball{window: w, distance: []float64{0}, nearest: candidates{{0, w.meet(centre)}}}, nil
+	b := &ball{window: w, distance: []float64{0}}
+	b.nearest.Push(0, w.add(centre))
+	return b, nil
 }
 
-// grow opens the states up to a radius, or returns errSpreadOut if they are more than most.
+// grow opens the states up to a radius, or returns errNotConcentrated if they are more than most.
 func (b *ball) grow(radius float64, most int) error {
-	for b.radius = radius; len(b.nearest) > 0 && b.nearest[0].distance <= radius; {
-		i := int(b.nearest.take().state)
+	for b.radius = radius; len(b.nearest) > 0 && b.nearest[0].Key <= radius; {
+		i := int(b.nearest.Pop().Value)
 		if b.rows[i].open {
 			continue
 		}
 		if b.opened >= most {
-			return errSpreadOut
+			return errNotConcentrated
 		}
 		if err := b.open(i); err != nil {
 			return err
@@ -77,21 +52,22 @@ func (b *ball) grow(radius float64, most int) error {
 			}
 			if distance := b.distance[i] + jumpLength(rates[k], b.rows[i].exit); distance < b.distance[target] {
 				b.distance[target] = distance
-				b.nearest.put(candidate{distance, target})
+				b.nearest.Push(distance, target)
 			}
 		}
 	}
 	return nil
 }
 
-// jumpLength is the odds against a jump, in decades. In a queue that is how fast the probabilities fall.
+// jumpLength is the odds against a jump, in decades: log10((exit − rate)/rate), and at least 0.
+// In a queue that is how fast the probabilities fall.
 func jumpLength(rate, exit float64) float64 {
-	return math.Log10(min(max(1, (exit-rate)/rate), 1/leastCut))
+	return math.Log10(min(max(1, (exit-rate)/rate), 1/minCut))
 }
 
-// closeUp writes out the chain on the open states in which every jump to the fringe leads to the centre instead.
+// augmentedChain writes out the chain on the open states in which every jump to the frontier leads to the centre instead.
 // That chain is irreducible. Its states are the window's numbers.
-func (b *ball) closeUp() *explicit {
+func (b *ball) augmentedChain() *explicit {
 	e := &explicit{states: make([]int, 0, b.opened), matrix: &csr.Matrix{
 		Start: make([]int, 1, b.opened+1), Column: make([]int32, 0, len(b.targets)), Rate: make([]float64, 0, len(b.targets)),
 	}}
@@ -115,7 +91,7 @@ func (b *ball) closeUp() *explicit {
 	return e
 }
 
-// crossings visits the arcs from open states to the fringe.
+// crossings visits the arcs from open states to the frontier.
 func (b *ball) crossings(visit func(from int, to int32, rate float64)) {
 	for i := range b.rows {
 		targets, rates := b.arcs(i)
@@ -127,9 +103,10 @@ func (b *ball) crossings(visit func(from int, to int32, rate float64)) {
 	}
 }
 
-// outlook judges the fringe by the probabilities x of the open states. It returns the largest probability that it
-// expects there, and by what factor the radius must grow for that to fall to aim, if it goes on falling as it has.
-func (b *ball) outlook(x []float64, aim float64) (largest, stretch float64) {
+// estimateFrontier estimates each frontier state's probability as its inflow over its exit rate, from the probabilities
+// x of the open states. It returns the largest, and by what factor the radius must grow for all to fall to aim, if
+// their logarithms are proportional to the distance.
+func (b *ball) estimateFrontier(x []float64, aim float64) (largest, growth float64) {
 	inflow := make([]float64, len(b.states))
 	b.crossings(func(from int, to int32, rate float64) { inflow[to] += x[from] * rate })
 	for i, flow := range inflow {
@@ -144,8 +121,8 @@ func (b *ball) outlook(x []float64, aim float64) (largest, stretch float64) {
 		probability := flow / exit
 		largest = max(largest, probability)
 		if probability > aim {
-			stretch = max(stretch, b.distance[i]/b.radius*math.Log(aim)/math.Log(min(0.5, probability)))
+			growth = max(growth, b.distance[i]/b.radius*math.Log(aim)/math.Log(min(0.5, probability)))
 		}
 	}
-	return largest, stretch
+	return largest, growth
 }

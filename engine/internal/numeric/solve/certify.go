@@ -11,14 +11,18 @@ import (
 )
 
 const (
-	// roundGain is the most that one round of refinement tries to gain.
+	// roundGain is the smallest tolerance of one round of iterative refinement. It is a round figure: a smaller one may be
+	// out of reach on a stiff chain, and a larger one takes more rounds.
 	roundGain = 1e-5
-	// proofFlops is what elimination may cost when it is the last way to a proof.
+	// proofFlops is what elimination may cost when it is the last way to a proof. It is a round figure that trades a long
+	// wait against giving no bounds.
 	proofFlops = 1e12
-	// scant is where the proof of a leaking system goes over to absolute errors.
-	scant = rounding.Unreported * 1e-10
+	// absoluteBelow is the value below which proveEarnings bounds the absolute error, since underflow spoils the relative
+	// one.
+	absoluteBelow = rounding.Unreported * 1e-10
 )
 
+// unproven is the error for a proof that stalled at the given relative width.
 func unproven(reached float64) error {
 	if math.IsNaN(reached) || math.IsInf(reached, 0) {
 		return diag.Errorf(diag.NoConvergence, "no bounds could be proven: the expected times in this chain span more than doubles can hold")
@@ -49,31 +53,33 @@ func (s *Solver) enclose(class []int, rates, stationary []float64, relative, abs
 		})
 		wanted := relative*math.Abs(e.Value) + absolute + rounding.Negligible
 		if e.Error <= 0.9*wanted && !math.IsInf(wanted, 1) {
-			slop, err := s.encloseSlop(r, stationary, wanted/20)
-			e.Error += slop + 2*rounding.Unit*math.Abs(e.Value)
+			roundoff, err := s.encloseRoundoff(r, stationary, wanted/20)
+			e.Error += roundoff + 2*rounding.Unit*math.Abs(e.Value)
 			return e, err
 		}
 		if !(e.Error < last/2) {
 			return e, unproven(e.Error / e.Value)
 		}
 		spent, err := s.flatten(r, stationary, e.Error, max(roundGain, wanted/e.Error/2))
-		if e.Add(spent); err != nil {
+		e.Add(spent)
+		if err != nil {
 			return e, err
 		}
 	}
 }
 
-// encloseSlop bounds the mean of a residual's rounding errors. Where the value is
+// encloseRoundoff bounds the mean of a residual's rounding errors. Where the value is
 // tiny their maximum will not do, but they are large only in unlikely states.
-func (s *Solver) encloseSlop(r *residual, stationary []float64, wanted float64) (float64, error) {
-	if most := floats.Max(r.slop); most <= wanted {
+func (s *Solver) encloseRoundoff(r *residual, stationary []float64, wanted float64) (float64, error) {
+	if most := floats.Max(r.roundoff); most <= wanted {
 		return most, nil
 	}
-	e, err := s.enclose(r.states, r.slop, stationary, 0.5, wanted/2)
+	e, err := s.enclose(r.states, r.roundoff, stationary, 0.5, wanted/2)
 	return e.Value + e.Error, err
 }
 
 // flatten adds Qh to r, whose entries are at most size, for an h that makes them smaller by about gain.
+// It solves the Poisson equation −Q h = r.
 func (s *Solver) flatten(r *residual, stationary []float64, size, gain float64) (Effort, error) {
 	h, err := s.Vector()
 	if err != nil {
@@ -94,7 +100,7 @@ func (s *Solver) flatten(r *residual, stationary []float64, size, gain float64) 
 		}
 		// A step times its state's exit rate is that state's residual. A floor far above h makes steps absolute.
 		const above = 1e4
-		rate, err := fastest(it.op, it.sweep.Frozen)
+		rate, err := maxExitRate(it.op, it.sweep.Frozen)
 		it.floor, it.errorPerStep = above*size/rate, above
 		return it, err
 	}
@@ -111,7 +117,7 @@ func (s *Solver) flatten(r *residual, stationary []float64, size, gain float64) 
 // most c w in magnitude, the error is at most c z. Taking w = D x keeps that relative.
 func (s *Solver) proveEarnings(solution *Solution, rates []float64, states []int, tolerance float64) error {
 	x := solution.X
-	w, z, err := s.barrier(solution, states)
+	w, z, err := s.supersolution(solution, states)
 	defer s.Free(w, z)
 	if err != nil {
 		return err
@@ -127,10 +133,10 @@ func (s *Solver) proveEarnings(solution *Solution, rates []float64, states []int
 	for last, rounds := math.Inf(1), 1.0; ; last, rounds = solution.Relative, rounds+1 {
 		var c, relative, absolute float64
 		r.each(func(state int) {
-			if size := r.magnitude(state) + r.slop[state]; size != 0 {
+			if size := r.magnitude(state) + r.roundoff[state]; size != 0 {
 				c = max(c, size/w[state])
 			}
-			if x[state] > scant {
+			if x[state] > absoluteBelow {
 				relative = max(relative, z[state]/x[state])
 			} else {
 				absolute = max(absolute, z[state])
@@ -149,25 +155,28 @@ func (s *Solver) proveEarnings(solution *Solution, rates []float64, states []int
 	}
 }
 
-// barrier returns w, about D x, and a z for which A z >= w has been checked.
-func (s *Solver) barrier(solution *Solution, states []int) (w, z []float64, err error) {
+// supersolution returns w, about D x, and a z for which A z >= w has been checked. It solves A z = w until A z >= w/2
+// holds, and doubles z.
+func (s *Solver) supersolution(solution *Solution, states []int) (w, z []float64, err error) {
 	outgoing, err := s.chain.Outgoing()
 	if err != nil {
 		return nil, nil, err
 	}
-	if w, err = s.Collect(outgoing.Exits()); err != nil {
+	w, err = s.Collect(outgoing.Exits())
+	if err != nil {
 		return w, nil, err
 	}
 	floor := 0.0
 	for _, value := range solution.X {
-		if value > 0 && value < scant {
-			floor = scant
+		if value > 0 && value < absoluteBelow {
+			floor = absoluteBelow
 		}
 	}
 	for state, value := range solution.X {
 		w[state] *= value + floor
 	}
-	if z, err = s.Vector(); err != nil {
+	z, err = s.Vector()
+	if err != nil {
 		return w, nil, err
 	}
 	for _, tolerance := range []float64{1e-2, 1e-7, 1e-12} {
@@ -194,7 +203,7 @@ func (s *Solver) excess(w, z []float64, states []int) (worst float64, err error)
 	defer r.release()
 	err = r.addDrift(1, z)
 	r.each(func(state int) {
-		if short := r.high[state] + math.Abs(r.low[state]) + r.slop[state]; !(short <= 0) {
+		if short := r.high[state] + math.Abs(r.low[state]) + r.roundoff[state]; !(short <= 0) {
 			worst = max(worst, short/w[state]*(1+8*rounding.Unit))
 		}
 	})
@@ -208,7 +217,8 @@ func (s *Solver) refine(solution *Solution, r *residual) error {
 	defer func() { s.Free(vectors[:]...) }()
 	for i := range vectors {
 		var err error
-		if vectors[i], err = s.Vector(); err != nil {
+		vectors[i], err = s.Vector()
+		if err != nil {
 			return err
 		}
 	}
@@ -231,13 +241,13 @@ func (s *Solver) refine(solution *Solution, r *residual) error {
 	return nil
 }
 
-// lastProof falls back on elimination, whose bound needs no residual, after another proof has failed.
-func (s *Solver) lastProof(sys *system, tolerance float64, failure error) (*Solution, error) {
+// proveByElimination falls back on elimination, whose bound needs no residual, after another proof has failed.
+func (s *Solver) proveByElimination(sys *system, tolerance float64, failure error) (*Solution, error) {
 	if kind := diag.KindOf(failure); kind != diag.NoConvergence && kind != diag.MemoryLimit {
 		return nil, failure
 	}
 	solution, err := s.solveExplicitly(sys, proofFlops, 0)
-	if givesWay(err) || (err == nil && solution.Relative > tolerance) {
+	if canFallBack(err) || (err == nil && solution.Relative > tolerance) {
 		return nil, failure
 	}
 	return solution, err

@@ -11,7 +11,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 )
 
-// stateLayout is part of every system's identity. Raise it when the notes or the vectors
+// stateLayout is part of every system's identity. Raise it when the scalars or the vectors
 // of a state change in meaning, so that older states are set aside and not misread.
 const stateLayout = 1
 
@@ -23,10 +23,11 @@ type saver struct {
 
 // resumable is the state of a solve.
 type resumable interface {
+	// vectors returns the solve's own vectors, which a checkpoint is written from and read into.
 	vectors() [][]float64
-	// notes returns all that the state holds beside its vectors, and recall takes that back if it is well-formed.
-	notes() []float64
-	recall(notes []float64) bool
+	// scalars returns the rest of the state. restore takes that back, and reports whether it is well-formed.
+	scalars() []float64
+	restore(scalars []float64) bool
 	// position says how far the solve has come.
 	position() string
 }
@@ -46,12 +47,12 @@ func (s *Solver) resume(op chain.Operator, state resumable, describe func(hash.H
 	if err := s.describeNumbering(h, op); err != nil {
 		return nil, err
 	}
-	slot, notes, err := keeper.Begin(checkpoint.Digest(h.Sum(nil)), state.vectors()...)
+	slot, scalars, err := keeper.Begin(checkpoint.Digest(h.Sum(nil)), state.vectors()...)
 	if err != nil {
 		return nil, err
 	}
-	if notes != nil {
-		if !state.recall(notes) {
+	if scalars != nil {
+		if !state.restore(scalars) {
 			slot.End()
 			return nil, checkpoint.DamagedState("its numbers do not fit its solve")
 		}
@@ -89,7 +90,8 @@ type numberWriter struct {
 
 func (w *numberWriter) add(numbers ...float64) {
 	for _, number := range numbers {
-		if w.batch = append(w.batch, number); len(w.batch) == 1<<12 {
+		w.batch = append(w.batch, number)
+		if len(w.batch) == 1<<12 {
 			w.flush()
 		}
 	}
@@ -109,13 +111,14 @@ func describeFrozen(h hash.Hash, frozen chain.Set, x []float64) {
 	numbers.flush()
 }
 
-// offer saves the state if that is due.
-func (c *saver) offer() {
+// saveIfDue saves the state if that is due.
+func (c *saver) saveIfDue() {
 	if c != nil && c.slot.Due() {
-		c.slot.Save(c.state.notes(), c.state.vectors()...)
+		c.slot.Save(c.state.scalars(), c.state.vectors()...)
 	}
 }
 
+// end tells the keeper that the solve is over.
 func (c *saver) end() {
 	if c != nil {
 		c.slot.End()

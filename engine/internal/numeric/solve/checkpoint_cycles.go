@@ -7,7 +7,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 )
 
-// cycleState is the iterate of aggregation. It needs no notes, as the cycles judge any guess afresh.
+// cycleState is the iterate of aggregation. It needs no scalars, as the cycles judge any guess afresh.
 type cycleState []float64
 
 func (s *Solver) resumeAggregation(incoming chain.Operator, class []int, x []float64) (*saver, error) {
@@ -21,9 +21,9 @@ func (s cycleState) vectors() [][]float64 { return [][]float64{s} }
 
 func (cycleState) position() string { return "in aggregation" }
 
-func (cycleState) notes() []float64 { return nil }
+func (cycleState) scalars() []float64 { return nil }
 
-func (cycleState) recall(notes []float64) bool { return len(notes) == 0 }
+func (cycleState) restore(scalars []float64) bool { return len(scalars) == 0 }
 
 // savingOperator offers to save after every sweep, since a whole cycle can take long.
 type savingOperator struct {
@@ -32,6 +32,6 @@ type savingOperator struct {
 }
 
 func (o savingOperator) Relax(x []float64, s chain.Sweep) float64 {
-	defer o.saving.offer()
+	defer o.saving.saveIfDue()
 	return o.Operator.Relax(x, s)
 }

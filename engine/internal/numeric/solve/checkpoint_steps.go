@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	powerNotes   = 6
-	horizonNotes = 4
+	// A checkpoint holds so many scalars for the powers, and so many for each horizon.
+	powerScalars   = 6
+	horizonScalars = 4
 )
 
 // stepState is uniformisation between two steps.
@@ -38,23 +39,24 @@ func (s stepState) vectors() [][]float64 {
 
 func (s stepState) position() string { return fmt.Sprintf("after %d steps", s.p.k) }
 
-func (s stepState) notes() []float64 {
+func (s stepState) scalars() []float64 {
 	p := s.p
-	return []float64{float64(p.k), float64(p.surveyAt), p.least, p.most, p.shrink, p.grow}
+	return []float64{float64(p.k), float64(p.nextBoundsAt), p.least, p.most, p.shrink, p.grow}
 }
 
-func (s stepState) recall(notes []float64) bool {
-	if len(notes) != powerNotes || !(notes[0] >= 0 && notes[0] <= mostSteps) {
+func (s stepState) restore(scalars []float64) bool {
+	if len(scalars) != powerScalars || !(scalars[0] >= 0 && scalars[0] <= maxSteps) {
 		return false
 	}
 	p := s.p
-	p.k, p.surveyAt, p.least, p.most, p.shrink, p.grow = int64(notes[0]), int64(notes[1]), notes[2], notes[3], notes[4], notes[5]
+	p.k, p.nextBoundsAt, p.least, p.most, p.shrink, p.grow = int64(scalars[0]), int64(scalars[1]), scalars[2], scalars[3], scalars[4], scalars[5]
 	return true
 }
 
 // openHorizon is a horizon of a series that still needs steps.
 type openHorizon struct {
 	weights
+	// at is the horizon's index in the series.
 	at  int
 	sum Sum
 }
@@ -66,23 +68,24 @@ type seriesState struct {
 	pending   *[]*openHorizon
 }
 
-func (s seriesState) notes() []float64 {
-	notes := s.stepState.notes()
+// scalars appends for each horizon (1, high, low, unused) if it is open, and else (0, value, error, steps).
+func (s seriesState) scalars() []float64 {
+	scalars := s.stepState.scalars()
 	for _, e := range s.estimates {
-		notes = append(notes, 0, e.Value, e.Error, float64(e.Iterations))
+		scalars = append(scalars, 0, e.Value, e.Error, float64(e.Iterations))
 	}
 	for _, o := range *s.pending {
-		copy(notes[powerNotes+horizonNotes*o.at:], []float64{1, o.sum.total.high, o.sum.total.low})
+		copy(scalars[powerScalars+horizonScalars*o.at:], []float64{1, o.sum.total.high, o.sum.total.low})
 	}
-	return notes
+	return scalars
 }
 
-func (s seriesState) recall(notes []float64) bool {
-	if len(notes) != powerNotes+horizonNotes*len(s.estimates) || !s.stepState.recall(notes[:powerNotes]) {
+func (s seriesState) restore(scalars []float64) bool {
+	if len(scalars) != powerScalars+horizonScalars*len(s.estimates) || !s.stepState.restore(scalars[:powerScalars]) {
 		return false
 	}
 	*s.pending = slices.DeleteFunc(*s.pending, func(o *openHorizon) bool {
-		own := notes[powerNotes+horizonNotes*o.at:]
+		own := scalars[powerScalars+horizonScalars*o.at:]
 		if own[0] == 1 {
 			o.sum.total = double{high: own[1], low: own[2]}
 			return false

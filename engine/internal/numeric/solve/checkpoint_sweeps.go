@@ -28,35 +28,36 @@ func (s *sweepState) vectors() [][]float64 { return [][]float64{s.it.x} }
 
 func (s *sweepState) position() string { return fmt.Sprintf("after %d sweeps", s.earlier) }
 
-func (s *sweepState) notes() []float64 {
+// scalars lists four numbers of the monitor, then each snapshot, then three numbers of a finished mixingTest.
+func (s *sweepState) scalars() []float64 {
 	m := s.it.monitor
-	notes := []float64{float64(s.earlier + s.it.sweeps), m.amplification, m.step, m.gain}
+	scalars := []float64{float64(s.earlier + s.it.sweeps), m.amplification, m.step, m.gain}
 	for _, old := range m.snapshots {
-		notes = append(append(notes, old.step), old.values...)
+		scalars = append(append(scalars, old.step), old.values...)
 	}
 	// A test that used the iterate's vector cannot be repeated without losing the iterate.
 	if t, mixing := s.it.test.(*mixingTest); mixing && s.it.condition > 0 && !math.IsInf(s.it.condition, 1) {
-		notes = append(notes, s.it.condition, float64(t.anchor), t.anchorShare)
+		scalars = append(scalars, s.it.condition, float64(t.anchor), t.anchorShare)
 	}
-	return notes
+	return scalars
 }
 
-func (s *sweepState) recall(notes []float64) bool {
+func (s *sweepState) restore(scalars []float64) bool {
 	const fixed, ofTest = 4, 3
 	m := s.it.monitor
 	width := 1 + len(m.states)
-	if t, mixing := s.it.test.(*mixingTest); mixing && len(notes) > fixed && (len(notes)-fixed)%width == ofTest {
-		test := notes[len(notes)-ofTest:]
+	if t, mixing := s.it.test.(*mixingTest); mixing && len(scalars) > fixed && (len(scalars)-fixed)%width == ofTest {
+		test := scalars[len(scalars)-ofTest:]
 		if !(test[0] >= 1 && test[1] >= 0 && test[1] < float64(len(s.it.x))) {
 			return false
 		}
-		s.it.condition, t.anchor, t.anchorShare, notes = test[0], int(test[1]), test[2], notes[:len(notes)-ofTest]
+		s.it.condition, t.anchor, t.anchorShare, scalars = test[0], int(test[1]), test[2], scalars[:len(scalars)-ofTest]
 	}
-	if len(notes) < fixed || (len(notes)-fixed)%width != 0 || len(notes) > fixed+keptSnapshots*width {
+	if len(scalars) < fixed || (len(scalars)-fixed)%width != 0 || len(scalars) > fixed+keptSnapshots*width {
 		return false
 	}
-	s.earlier, m.amplification, m.step, m.gain, m.snapshots = int64(notes[0]), notes[1], notes[2], notes[3], nil
-	for old := range slices.Chunk(notes[fixed:], width) {
+	s.earlier, m.amplification, m.step, m.gain, m.snapshots = int64(scalars[0]), scalars[1], scalars[2], scalars[3], nil
+	for old := range slices.Chunk(scalars[fixed:], width) {
 		m.snapshots = append(m.snapshots, snapshot{values: old[1:], step: old[0]})
 	}
 	return true

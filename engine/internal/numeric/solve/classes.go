@@ -30,7 +30,8 @@ func (s *Solver) Classes() (*Classes, error) {
 	}
 	classes := &Classes{Irreducible: true}
 	if !irreducible {
-		if classes, err = s.search(); err != nil {
+		classes, err = s.search()
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -38,10 +39,10 @@ func (s *Solver) Classes() (*Classes, error) {
 	return classes, nil
 }
 
-// tarjan is the state of Tarjan's search for strongly connected parts, without recursion.
+// tarjan is the state of the depth-first search for strongly connected components (Tarjan, 1972), without recursion.
 type tarjan struct {
 	op chain.Operator
-	// order is 0 for a state not yet seen, and finished for one whose part is complete.
+	// order is 0 for a state not yet seen, and finished for one whose component is complete.
 	order  []int32
 	seen   int32
 	stack  []int
@@ -52,12 +53,16 @@ type tarjan struct {
 
 const finished = math.MaxInt32
 
+// visit is a state on the search path: next is its next arc, low its low-link, and leavesComponent says that an arc
+// from its subtree leads to a finished component.
 type visit struct {
-	state      int
-	next, low  int32
-	leavesPart bool
+	state           int
+	next, low       int32
+	leavesComponent bool
 }
 
+// search finds the closed classes: the strongly connected components that no arc leaves. It reads a state's row once,
+// and again after each child in the search tree.
 func (s *Solver) search() (*Classes, error) {
 	n := s.chain.Size()
 	if n >= finished {
@@ -109,7 +114,7 @@ func (t *tarjan) advance() {
 			t.enter(target)
 			return
 		case finished:
-			v.leavesPart = true
+			v.leavesComponent = true
 		default:
 			v.low = min(v.low, t.order[target])
 		}
@@ -117,7 +122,7 @@ func (t *tarjan) advance() {
 	t.path = t.path[:len(t.path)-1]
 	if v.low < t.order[v.state] {
 		parent := &t.path[len(t.path)-1]
-		parent.low, parent.leavesPart = min(parent.low, v.low), parent.leavesPart || v.leavesPart
+		parent.low, parent.leavesComponent = min(parent.low, v.low), parent.leavesComponent || v.leavesComponent
 		return
 	}
 	start := len(t.stack) - 1
@@ -127,7 +132,7 @@ func (t *tarjan) advance() {
 	for _, state := range t.stack[start:] {
 		t.order[state] = finished
 	}
-	if !v.leavesPart {
+	if !v.leavesComponent {
 		t.closed = append(t.closed, slices.Sorted(slices.Values(t.stack[start:])))
 	}
 	t.stack = t.stack[:start]

@@ -12,7 +12,7 @@ type double struct{ high, low float64 }
 // doubleRoundoff bounds the error of an operation on doubles, relative to the size of its operands.
 const doubleRoundoff = 8 * rounding.Unit * rounding.Unit
 
-// exactSum is a + b with no rounding.
+// exactSum is a + b with no rounding, by Knuth's two-sum.
 func exactSum(a, b float64) double {
 	high := a + b
 	part := high - a

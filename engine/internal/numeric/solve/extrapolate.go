@@ -9,12 +9,19 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/numeric/trace"
 )
 
-// A leap must remove at least half of the step. Lesser ones mostly undo the sweeps, and can stall them.
-const mostUnexplained = 0.5
+// maxResidualRatio is the largest part of the step that the least-squares fit may leave for an extrapolation to be
+// made. It is a round figure: poorer fits mostly undo the sweeps and can stall them, and a stricter limit forgoes good
+// ones.
+const maxResidualRatio = 0.5
 
 // extrapolator is Anderson's method (Walker and Ni, 2011) on groups of sweeps: of the last
 // groups' results it takes the combination whose step is least, as GMRES would. The weights
 // are fitted on the monitor's sample, so the earlier results are only needed as traces.
+// With g_k the result of group k and f_k its step, it minimises |f + Σ w_k (f_k − f)| in relative terms, and moves to
+//
+//	g + Σ w_k (g_k − g).
+//
+// That costs one pass over the vector and the traces per group.
 type extrapolator struct {
 	*iteration
 	width trace.Width
@@ -29,7 +36,8 @@ type extrapolator struct {
 	interrupted bool
 }
 
-// result is what a group of sweeps made.
+// result is the iterate after a group of sweeps: its sampled entries, their change over the group, and all entries
+// compressed.
 type result struct {
 	sample, step []float64
 	trace        trace.Trace
@@ -38,13 +46,15 @@ type result struct {
 // newExtrapolator keeps as many results as memory allows, which may be none.
 func newExtrapolator(it *iteration) *extrapolator {
 	e := &extrapolator{iteration: it, width: trace.Full, start: it.monitor.take(it.x), groupLength: firstGroup}
-	if e.deepen(firstDepth); e.depth() == 0 {
+	e.deepen(firstDepth)
+	if e.depth() == 0 {
 		e.width = trace.Narrow
 		e.deepen(1)
 	}
 	return e
 }
 
+// depth is the number of results that there is room for.
 func (e *extrapolator) depth() int { return len(e.past) + len(e.spare) }
 
 func (e *extrapolator) traceBytes() int64 { return int64(e.width) * int64(len(e.x)) }
@@ -92,22 +102,23 @@ func (e *extrapolator) advance() {
 	for len(e.past) > 0 && !e.inReach(e.past[0], now) {
 		e.forget(1)
 	}
-	leap, weights := trace.Leap{Floor: e.floor}, e.fit(now)
+	update, weights := trace.Update{Floor: e.floor}, e.fit(now)
 	for k, weight := range weights {
-		leap.Terms = append(leap.Terms, trace.Term{Trace: e.past[k].trace, Weight: weight})
+		update.Terms = append(update.Terms, trace.Term{Trace: e.past[k].trace, Weight: weight})
 	}
-	change := e.foreseenChange(now, weights)
+	change := e.predictedChange(now, weights)
 	if len(e.spare) == 0 {
 		e.forget(1)
 	}
 	last := len(e.spare) - 1
 	now.trace, e.spare = e.spare[last].For(change), e.spare[:last]
-	leap.Keep = now.trace
-	e.job.Share(len(e.x), func(from, to int) { leap.Apply(e.x, from, to) })
+	update.Keep = now.trace
+	e.job.Share(len(e.x), func(from, to int) { update.Apply(e.x, from, to) })
 	e.past, e.start = append(e.past, now), e.monitor.take(e.x)
 	e.extrapolated = e.extrapolated || weights != nil
 }
 
+// scale is what a change of an entry is measured against.
 func (e *extrapolator) scale(value float64) float64 { return math.Abs(value) + e.floor }
 
 // inReach reports whether an old result is still of use in enough of the entries that have moved.
@@ -115,25 +126,27 @@ func (e *extrapolator) inReach(old, now result) bool {
 	reach, moved, lost := old.trace.Reach(), 0, 0
 	for i, value := range now.sample {
 		if distance := math.Abs(old.sample[i] - value); distance > 0 {
-			if moved++; distance > min(reach, trace.Wild)*e.scale(value) {
+			moved++
+			if distance > min(reach, trace.MaxDistance)*e.scale(value) {
 				lost++
 			}
 		}
 	}
-	if reach < trace.Wild {
-		// Entries out of reach would leap wrongly, whereas wild ones only stay behind.
+	if reach < trace.MaxDistance {
+		// Entries out of reach would be decoded wrongly, whereas those beyond trace.MaxDistance are only left as they are.
 		return lost <= moved/100
 	}
 	return lost <= moved*9/10
 }
 
-// fit returns the weights of the ways back to the past results, or nil if the sample shows no leap that pays.
+// fit returns the least-squares weights w_k, by a truncated SVD, or nil if they leave more than maxResidualRatio of the
+// step.
 func (e *extrapolator) fit(now result) []float64 {
 	var matrix, last []float64
 	for i, value := range now.sample {
 		scale := e.scale(value)
-		isWild := func(old result) bool { return !(math.Abs(old.sample[i]-value) <= trace.Wild*scale) }
-		if now.step[i] == 0 || slices.ContainsFunc(e.past, isWild) {
+		tooFar := func(old result) bool { return !(math.Abs(old.sample[i]-value) <= trace.MaxDistance*scale) }
+		if now.step[i] == 0 || slices.ContainsFunc(e.past, tooFar) {
 			continue
 		}
 		for _, old := range e.past {
@@ -157,20 +170,21 @@ func (e *extrapolator) fit(now result) []float64 {
 	var weights, rest mat.VecDense
 	svd.SolveVecTo(&weights, step, rank)
 	rest.MulVec(changes, &weights)
-	if rest.SubVec(step, &rest); !(rest.Norm(2) <= mostUnexplained*step.Norm(2)) {
+	rest.SubVec(step, &rest)
+	if !(rest.Norm(2) <= maxResidualRatio*step.Norm(2)) {
 		return nil
 	}
 	return weights.RawVector().Data
 }
 
-// foreseenChange is the largest relative change in the sample by the coming leap and another step like the last.
-func (e *extrapolator) foreseenChange(now result, weights []float64) (change float64) {
+// predictedChange is the largest relative change in the sample by the coming extrapolation and another step like the last.
+func (e *extrapolator) predictedChange(now result, weights []float64) (change float64) {
 	for i, value := range now.sample {
-		leap := 0.0
+		update := 0.0
 		for k, weight := range weights {
-			leap += weight * (e.past[k].sample[i] - value)
+			update += weight * (e.past[k].sample[i] - value)
 		}
-		change = max(change, (math.Abs(leap)+math.Abs(now.step[i]))/e.scale(value))
+		change = max(change, (math.Abs(update)+math.Abs(now.step[i]))/e.scale(value))
 	}
 	return change
 }

@@ -23,7 +23,8 @@ func (s *Solver) Gains(rates []float64, precision Precision) (*Solution, error) 
 	if !s.certify {
 		gains.Absolute = stationary.Absolute * largest
 	}
-	if gains.X, err = s.Vector(); err != nil {
+	gains.X, err = s.Vector()
+	if err != nil {
 		return nil, err
 	}
 	for k, class := range classes.all() {
@@ -44,7 +45,7 @@ func (s *Solver) Gains(rates []float64, precision Precision) (*Solution, error) 
 			gains.X[state] = gain.Value
 		}
 	}
-	return gains, s.inherit(gains, classes, tolerance)
+	return gains, s.extendToTransient(gains, classes, tolerance)
 }
 
 // gain is the mean of rates in one closed class, whose distribution has a proven relative error of bound.
@@ -63,7 +64,7 @@ func (s *Solver) gain(class []int, bound float64, rates []float64, stationary *S
 	if err == nil {
 		return e, nil
 	}
-	solution, err := s.lastProof(s.balance(class, stationary.X), tolerance, err)
+	solution, err := s.proveByElimination(s.balance(class, stationary.X), tolerance, err)
 	if err != nil {
 		return e, err
 	}
@@ -82,8 +83,8 @@ func dotOver(states []int, x, y []float64) float64 {
 	return sum.Value()
 }
 
-// inherit gives each transient state the mean of the values that the closed classes have.
-func (s *Solver) inherit(values *Solution, classes *Classes, tolerance float64) error {
+// extendToTransient gives each transient state the mean of the values that the closed classes have.
+func (s *Solver) extendToTransient(values *Solution, classes *Classes, tolerance float64) error {
 	outgoing, err := s.chain.Outgoing()
 	if err != nil {
 		return err

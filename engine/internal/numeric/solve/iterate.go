@@ -9,20 +9,25 @@ import (
 )
 
 const (
-	// At first a group has firstGroup sweeps, and extrapolation keeps firstDepth results.
+	// At first a group has firstGroup sweeps, and extrapolation keeps firstDepth results. These and the next four are round
+	// figures. Short groups extrapolate sooner, but each extrapolation is a pass over memory; each result kept costs half a
+	// vector.
 	firstGroup, firstDepth = 3, 2
 	// Longer groups and a longer memory pay in a run that, after judgedSweeps, looks set to take slowSweeps.
 	slowGroup, slowDepth     = 6, 8
 	judgedSweeps, slowSweeps = 50, 300
-	// safety multiplies the estimated error.
+	// safety multiplies the estimated error. It is a round figure that trades a few more sweeps against too low an
+	// estimate.
 	safety = 3
-	// leastSweeps are done before a slow iteration may give up.
-	leastSweeps = 240
-	// mostTests bounds how often an iteration is tested anew because it has moved on since the last test.
-	mostTests = 4
+	// minSweeps are done before a prediction may end a slow iteration. It is a round figure: early predictions are poor,
+	// and late ones waste sweeps.
+	minSweeps = 240
+	// maxTests bounds how often an iteration is tested anew because it has moved on since the last test.
+	maxTests = 4
 )
 
-// iteration is Gauss-Seidel on one vector, with extrapolation as far as memory allows.
+// iteration is Gauss-Seidel or successive over-relaxation on one vector (Stewart, 1994, chapter 3), with extrapolation
+// as far as memory allows. A sweep is one iteration: it updates every state once, and costs one pass over the matrix.
 type iteration struct {
 	solver *Solver
 	job    *job.Job
@@ -62,6 +67,7 @@ func (s *Solver) newIteration(stage string, op chain.Operator, x []float64, stat
 	return it
 }
 
+// solution returns the iterate, under the name of the method that was used.
 func (it *iteration) solution() *Solution {
 	method := "Gauss-Seidel"
 	if it.overRelaxed {
@@ -73,8 +79,8 @@ func (it *iteration) solution() *Solution {
 	return &Solution{X: it.x, Relative: it.error, Effort: effort(method, it.sweeps+it.testSweeps)}
 }
 
-// run sweeps until the error is within tolerance and the test is passed, or until that looks more than patience sweeps away.
-func (it *iteration) run(tolerance float64, patience int64) (converged bool, err error) {
+// run sweeps until the error is within tolerance and the test is passed, or until that looks more than maxSweeps sweeps away.
+func (it *iteration) run(tolerance float64, maxSweeps int64) (converged bool, err error) {
 	saving, err := it.resume()
 	if err != nil {
 		return false, err
@@ -82,22 +88,23 @@ func (it *iteration) run(tolerance float64, patience int64) (converged bool, err
 	defer saving.end()
 	// A test that will use the iterate's vector comes early, when there is little to lose.
 	goal := tolerance
-	if it.homogeneous && it.condition == 0 && it.cramped() {
+	if it.homogeneous && it.condition == 0 && it.lacksRoomForTest() {
 		goal = max(tolerance, roughError)
 	}
 	extrapolator := newExtrapolator(it)
 	defer func() { extrapolator.release() }()
-	for range mostTests {
-		if converged, err = it.converge(goal, patience, extrapolator, saving); err != nil || !converged {
+	for range maxTests {
+		converged, err = it.converge(goal, maxSweeps, extrapolator, saving)
+		if err != nil || !converged {
 			return false, err
 		}
 		if verified, err := it.verified(); err != nil || verified {
 			return verified, err
 		}
-		if it.cramped() && extrapolator.bytes()+it.job.Available() >= 8*int64(len(it.x)) {
+		if it.lacksRoomForTest() && extrapolator.bytes()+it.job.Available() >= 8*int64(len(it.x)) {
 			extrapolator.release()
 		}
-		if err := it.verify(tolerance, max(firstPatience, it.sweeps), saving); err != nil {
+		if err := it.verify(tolerance, max(sweepsBeforeFallback, it.sweeps), saving); err != nil {
 			return false, err
 		}
 		if it.error <= tolerance {
@@ -121,22 +128,23 @@ func (it *iteration) canReach(tolerance float64) bool {
 	return it.condition*2*rounding.Unit <= tolerance
 }
 
-// converge sweeps until the error is within tolerance, or until that looks more than patience sweeps away.
-func (it *iteration) converge(tolerance float64, patience int64, extrapolator *extrapolator, saving *saver) (bool, error) {
+// converge sweeps until the error is within tolerance, or until that looks more than maxSweeps sweeps away.
+func (it *iteration) converge(tolerance float64, maxSweeps int64, extrapolator *extrapolator, saving *saver) (bool, error) {
 	first := it.sweeps
-	var history []pace
+	var history []stepRecord
 	var relaxation relaxation
 	defer func() { it.sweep.Omega = 1 }()
 	if extrapolator.interrupted {
 		extrapolator.advance()
 	}
 	for {
-		saving.offer()
+		saving.saveIfDue()
 		if err := it.job.Err(); err != nil {
 			return false, err
 		}
 		step := it.group(extrapolator.groupLength, tolerance)
-		if extrapolator.interrupted = it.error <= tolerance; extrapolator.interrupted {
+		extrapolator.interrupted = it.error <= tolerance
+		if extrapolator.interrupted {
 			return true, nil
 		}
 		if math.IsNaN(step) || math.IsInf(step, 0) {
@@ -146,9 +154,9 @@ func (it *iteration) converge(tolerance float64, patience int64, extrapolator *e
 			step = min(step, history[len(history)-1].step*1.05)
 		}
 		done := it.sweeps - first
-		history = append(history, pace{done, step})
-		foreseen := foresee(history, tolerance/it.error)
-		if done > patience || (done > leastSweeps && foreseen > float64(patience)) {
+		history = append(history, stepRecord{done, step})
+		predicted := predictSweeps(history, tolerance/it.error)
+		if done > maxSweeps || (done > minSweeps && predicted > float64(maxSweeps)) {
 			return false, nil
 		}
 		it.job.Progress(it.stage, max(0, math.Log(it.error)/math.Log(tolerance)), "sweep %d, error %.1e", it.sweeps, it.error)
@@ -161,7 +169,7 @@ func (it *iteration) converge(tolerance float64, patience int64, extrapolator *e
 			it.correct()
 		}
 		extrapolator.advance()
-		if extrapolator.groupLength == firstGroup && done >= judgedSweeps && foreseen > slowSweeps {
+		if extrapolator.groupLength == firstGroup && done >= judgedSweeps && predicted > slowSweeps {
 			// Results of groups of different lengths do not combine.
 			extrapolator.forget(len(extrapolator.past))
 			extrapolator.deepen(slowDepth)
@@ -170,14 +178,14 @@ func (it *iteration) converge(tolerance float64, patience int64, extrapolator *e
 	}
 }
 
-// pace is the size of the step after some sweeps.
-type pace struct {
+// stepRecord is the size of the step after some sweeps.
+type stepRecord struct {
 	sweeps int64
 	step   float64
 }
 
-// foresee estimates, by the latter half of a history, after how many sweeps the steps will have shrunk by a further factor.
-func foresee(history []pace, factor float64) float64 {
+// predictSweeps estimates, by the latter half of a history, after how many sweeps the steps will have shrunk by a further factor.
+func predictSweeps(history []stepRecord, factor float64) float64 {
 	middle, last := history[len(history)/2], history[len(history)-1]
 	gain := last.step / middle.step
 	if !(gain < 1) {
@@ -200,8 +208,9 @@ func (it *iteration) group(length int, tolerance float64) float64 {
 	step := it.op.Relax(it.x, last)
 	it.sweeps += int64(length)
 	step = max(step, it.monitor.observe(before, it.monitor.take(it.x), it.floor, it.homogeneous))
-	it.monitor.reckonWith(it.sweeps)
-	if it.step = step; last.Floor > 0 && it.defect != nil {
+	it.monitor.raiseAmplification(it.sweeps)
+	it.step = step
+	if last.Floor > 0 && it.defect != nil {
 		it.step += it.defect()
 	}
 	it.error = it.errorOf(it.step)
@@ -211,6 +220,7 @@ func (it *iteration) group(length int, tolerance float64) float64 {
 	return step
 }
 
+// errorOf converts a relative step into an estimate of the relative error.
 func (it *iteration) errorOf(step float64) float64 {
 	if it.errorPerStep > 0 {
 		return it.errorPerStep * step

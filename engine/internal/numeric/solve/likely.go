@@ -8,55 +8,59 @@ import (
 )
 
 const (
-	// The first ball has firstRadius, and may hold one state in firstShare, which is what a vain attempt costs.
+	// The first ball has firstRadius, and may hold one state in firstShare. These constants are round figures. A larger
+	// share finds more concentrated chains, and wastes more on the others.
 	firstRadius, firstShare = 16, 500
-	// mostLikely bounds the states of the last.
-	mostLikely = 1 << 22
-	// A ball is aimed at a fringe with probabilities of fringeAim, and is large enough with fringeMost.
-	fringeAim, fringeMost = rounding.Flushed, rounding.Negligible * 1e-8
-	// A radius grows by a factor between leastStretch and mostStretch at a time.
-	leastStretch, mostStretch = 1.1, 8
+	// maxBallStates bounds the states of the last ball, and so its memory.
+	maxBallStates = 1 << 22
+	// A ball is aimed at a frontier with probabilities of frontierTarget, and is large enough with frontierLimit.
+	frontierTarget, frontierLimit = rounding.Flushed, rounding.Negligible * 1e-8
+	// A radius grows by a factor between minGrowth and maxGrowth at a time. Small factors take many solves, and large ones
+	// overshoot.
+	minGrowth, maxGrowth = 1.1, 8
 )
 
 // solveLikely finds the stationary distribution of a closed class from a ball outside
-// which every probability is negligible. It returns errSpreadOut, and leaves x alone, if it finds none.
+// which every probability is negligible. It returns errNotConcentrated, and leaves x alone, if it finds none.
 // A nil x stands for a new Vector.
 // Before the classes are known it takes the whole chain, and shows on the way that there is only one.
 func (s *Solver) solveLikely(class []int, x []float64, precision Precision) (*Solution, error) {
 	size := s.size(&system{states: class})
 	if size <= smallSystem {
-		return nil, errSpreadOut
+		return nil, errNotConcentrated
 	}
 	centre, _, err := s.typical(class)
 	if err != nil {
 		return nil, err
 	}
-	if s.walk.spreadOut {
-		return nil, errSpreadOut
+	if s.walk.notConcentrated {
+		return nil, errNotConcentrated
 	}
 	b, err := s.newBall(centre)
 	if err != nil {
 		return nil, err
 	}
 	defer b.release()
-	if err := b.grow(firstRadius, max(100, min(size/firstShare, mostLikely/100))); err != nil {
-		s.walk.spreadOut = true
+	if err := b.grow(firstRadius, max(100, min(size/firstShare, maxBallStates/100))); err != nil {
+		s.walk.notConcentrated = true
 		return nil, err
 	}
 	if s.classes == nil {
 		if b.opened == 1 {
-			return nil, errSpreadOut
+			return nil, errNotConcentrated
 		}
-		if err := s.attracts(b); err != nil {
+		if err := s.checkReachesCentre(b); err != nil {
 			return nil, err
 		}
 	}
 	solution, err := s.solveAround(b, class, precision)
-	if s.walk.spreadOut = givesWay(err); err != nil {
+	s.walk.notConcentrated = canFallBack(err)
+	if err != nil {
 		return nil, err
 	}
 	if x == nil {
-		if x, err = s.Vector(); err != nil {
+		x, err = s.Vector()
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -70,19 +74,19 @@ func (s *Solver) solveLikely(class []int, x []float64, precision Precision) (*So
 // solveAround solves a ball, and bounds what lies outside it. The Solution is over the window.
 func (s *Solver) solveAround(b *ball, class []int, precision Precision) (*Solution, error) {
 	size := s.size(&system{states: class})
-	solution, err := s.fillBall(b, size, precision.Relative)
+	solution, err := s.growAndSolve(b, size, precision.Relative)
 	if diag.KindOf(err) == diag.NoConvergence {
-		return nil, errSpreadOut
+		return nil, errNotConcentrated
 	}
 	if err != nil {
 		return nil, err
 	}
-	solution.Absolute, err = s.boundOutside(b, solution.X, class, min(outsideMost, precision.Floor))
+	solution.Absolute, err = s.boundOutside(b, solution.X, class, min(maxOutside, precision.Floor))
 	return solution, err
 }
 
-// fillBall grows and solves a ball in turns until its fringe is negligible.
-func (s *Solver) fillBall(b *ball, size int, tolerance float64) (*Solution, error) {
+// growAndSolve grows and solves a ball in turns until its frontier is negligible.
+func (s *Solver) growAndSolve(b *ball, size int, tolerance float64) (*Solution, error) {
 	var x []float64
 	var spent Effort
 	for {
@@ -92,38 +96,39 @@ func (s *Solver) fillBall(b *ball, size int, tolerance float64) (*Solution, erro
 			return nil, err
 		}
 		spent.Add(solution.Effort)
-		largest, stretch := b.outlook(x, fringeAim)
-		if largest <= fringeMost {
+		largest, growth := b.estimateFrontier(x, frontierTarget)
+		if largest <= frontierLimit {
 			solution.Effort = effort(solution.Method()+" on the likely states", spent.Iterations)
 			return solution, nil
 		}
-		if err := b.stretch(stretch, size); err != nil {
+		if err := b.expand(growth, size); err != nil {
 			return nil, err
 		}
 	}
 }
 
-// stretch grows the ball towards a multiple of its radius. It gives up as soon as
-// the growth so far suggests that a ball which reaches fringeAim would hold all size states.
-func (b *ball) stretch(factor float64, size int) error {
+// expand grows the ball towards a multiple of its radius. It gives up as soon as
+// the growth so far suggests that a ball which reaches frontierTarget would hold all size states.
+func (b *ball) expand(factor float64, size int) error {
 	// What is far off is approached by way of a small ball, which judges the rest better.
-	if factor > mostStretch {
-		factor = min(mostStretch, max(2, factor/mostStretch*1.5))
+	if factor > maxGrowth {
+		factor = min(maxGrowth, max(2, factor/maxGrowth*1.5))
 	}
-	for goal := b.radius * max(factor, leastStretch); b.radius < goal; {
+	for goal := b.radius * max(factor, minGrowth); b.radius < goal; {
 		radius, opened := b.radius, float64(b.opened)
-		if err := b.grow(min(goal, 1.5*radius), min(size/2, mostLikely)); err != nil {
+		if err := b.grow(min(goal, 1.5*radius), min(size/2, maxBallStates)); err != nil {
 			return err
 		}
 		dimension := math.Log(float64(b.opened)/opened) / math.Log(b.radius/radius)
-		if opened > 100 && b.radius > 1.25*radius && opened*math.Pow(-math.Log10(fringeAim)/radius, dimension) > 2*float64(size) {
-			return errSpreadOut
+		if opened > 100 && b.radius > 1.25*radius && opened*math.Pow(-math.Log10(frontierTarget)/radius, dimension) > 2*float64(size) {
+			return errNotConcentrated
 		}
 	}
 	return nil
 }
 
+// solveBall finds the stationary distribution of the ball's augmented chain, starting from x.
 func (s *Solver) solveBall(b *ball, x []float64, tolerance float64) (*Solution, error) {
-	e := b.closeUp()
+	e := b.augmentedChain()
 	return s.solveWrittenOut(s.balance(nil, x), e, fallbackBudget(float64(len(b.targets))), tolerance)
 }

@@ -48,7 +48,8 @@ func TestTransientValuesOnTheLikelyStates(t *testing.T) {
 					expect(t, e.Value, e.Error/e.Value, poissonTail(horizons[i].To, least))
 				}
 			}
-			if check(Transient{Start: rates}, false); least > 0 {
+			check(Transient{Start: rates}, false)
+			if least > 0 {
 				check(Transient{Into: goal, Frozen: goal}, true)
 			}
 		}
@@ -79,7 +80,7 @@ func TestSteadyStateOnTheLikelyStates(t *testing.T) {
 				f := setUp(t, idleQueues+rest, certify)
 				longRun := must.Get(f.LongRun(precision))
 				expectLikely(t, longRun.Effort, true)
-				if certify && rest == "" && !(longRun.Proven && longRun.Absolute > 0 && longRun.Absolute <= outsideMost) {
+				if certify && rest == "" && !(longRun.Proven && longRun.Absolute > 0 && longRun.Absolute <= maxOutside) {
 					t.Errorf("proven: %v, with %g outside", longRun.Proven, longRun.Absolute)
 				}
 				for _, least := range []int64{1, 10, 69} {
@@ -104,7 +105,7 @@ func TestBallIsRefusedBesideADistantWell(t *testing.T) {
 	const wells = `place X; place Y = 6001
 		up: Y -> X [rate 1 + 9*min(1, max(0, #X - 3000))]; down: X -> Y [rate 10 - 9*min(1, max(0, #X - 3000))]`
 	for _, certify := range []bool{false, true} {
-		if _, err := setUp(t, wells, certify).solveLikely(nil, nil, precision); !givesWay(err) {
+		if _, err := setUp(t, wells, certify).solveLikely(nil, nil, precision); !canFallBack(err) {
 			t.Errorf("got %v", err)
 		}
 	}

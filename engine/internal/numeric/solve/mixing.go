@@ -11,10 +11,11 @@ import (
 
 const (
 	// anchorDraws trades the length of a mixingTest against the chance that its anchor lies between two parts of the chain.
-	// On Kanban and FMS the test takes a fifth more sweeps with one draw, and hardly fewer with any number.
+	// It is a round figure.
 	anchorDraws = 16
 	// A sweep in which every state keeps a part of its value ends cycles that plain sweeps would repeat for ever.
 	// From sweep dampedFrom on, one in dampedEvery has the factor dampedOmega. Most tests are over by then.
+	// They are round figures: damping earlier or more often slows the test on chains that are not periodic.
 	dampedFrom, dampedEvery, dampedOmega = 48, 3, 0.6
 )
 
@@ -33,6 +34,7 @@ type mixingTest struct {
 	// anchorShare is the part of the iterate's flow that passed through the anchor when it was drawn.
 	anchor      int
 	anchorShare float64
+	// settings are those of the test's sweeps, and restartMean is the value that the frozen states have in them.
 	settings    chain.Sweep
 	restartMean float64
 }
@@ -49,10 +51,10 @@ func (t *mixingTest) vector() ([]float64, func(), error) {
 			clear(source)
 			addEntries(source, t.restart)
 		}, nil
-	case it.cramped():
+	case it.lacksRoomForTest():
 		it.monitor.forget()
 		return it.x, func() {
-			spreadFrom(t.anchor, it.op, it.x, it.sweep)
+			sweepFromIndicator(t.anchor, it.op, it.x, it.sweep)
 			it.step = 1
 		}, nil
 	}
@@ -61,7 +63,8 @@ func (t *mixingTest) vector() ([]float64, func(), error) {
 }
 
 func (t *mixingTest) begin(h []float64) (err error) {
-	if t.outgoing, err = t.it.solver.chain.Outgoing(); err != nil {
+	t.outgoing, err = t.it.solver.chain.Outgoing()
+	if err != nil {
 		return err
 	}
 	t.settings = chain.Sweep{Omega: 1, Reverse: !t.it.sweep.Reverse, Frozen: t.it.sweep.Frozen}
@@ -72,12 +75,12 @@ func (t *mixingTest) begin(h []float64) (err error) {
 		return err
 	}
 	t.restartMean = 0
-	spreadFrom(t.anchor, t.outgoing, h, t.settings)
+	sweepFromIndicator(t.anchor, t.outgoing, h, t.settings)
 	return nil
 }
 
-// spreadFrom sets the free entries of x to one sweep from the indicator of a state, which keeps its 1.
-func spreadFrom(state int, op chain.Operator, x []float64, sweep chain.Sweep) {
+// sweepFromIndicator sets the free entries of x to one sweep from the indicator of a state, which keeps its 1.
+func sweepFromIndicator(state int, op chain.Operator, x []float64, sweep chain.Sweep) {
 	for i := range x {
 		if !sweep.Frozen.Has(i) {
 			x[i] = 0
@@ -106,7 +109,7 @@ func (t *mixingTest) withoutUnreached(scratch []float64) chain.Set {
 	defer clear(scratch)
 	for i, value := range x {
 		if value != 0 {
-			scratch[i] = high
+			scratch[i] = marked
 		}
 	}
 	t.it.op.Relax(scratch, chain.Sweep{Omega: 1, Frozen: t.it.solver.complement(zeros)})
@@ -148,7 +151,7 @@ func (t *mixingTest) drawAnchor() error {
 	})
 }
 
-// eachFlow visits stretches of the iterate beside their exit rates, leaving out the frozen states.
+// eachFlow visits runs of the iterate beside their exit rates, leaving out the frozen states.
 func (t *mixingTest) eachFlow(visit func(first int, x, exits []float64)) error {
 	return t.it.op.Exits()(func(first int, exits []float64) {
 		t.it.sweep.Frozen.EachGap(first, first+len(exits), func(from, to int) {

@@ -10,15 +10,19 @@ import (
 )
 
 const (
+	// sampleSize is the number of states watched. Like the constants below it is a round figure: a larger sample misses
+	// fewer slow states, and costs more per group.
 	sampleSize = 2048
-	// settled is the relative step below which the iteration is taken to be linear.
-	settled = 0.02
-	// Beyond restless, no entry changes little enough for extrapolation to leap.
-	restless = 0.1
+	// linearStep is the relative step below which the iteration is taken to be linear, so that older iterates can be
+	// compared.
+	linearStep = 0.02
+	// maxExtrapolatedStep is the relative step beyond which extrapolation is taken to have no effect, so that no iterate is
+	// kept.
+	maxExtrapolatedStep = 0.1
 	// keptSnapshots bounds the monitor's memory of earlier iterates.
 	keptSnapshots = 32
-	// leastAmplification stands in for what has not been observed yet.
-	leastAmplification = 4
+	// minAmplification stands in for what has not been observed yet.
+	minAmplification = 4
 )
 
 // monitor watches a sample of the states to learn how much larger the error is than the step.
@@ -40,8 +44,9 @@ type snapshot struct {
 	step float64
 }
 
+// newMonitor draws a stratified sample of the states, or of 0 to size−1 if that is nil.
 func newMonitor(size int, states []int) *monitor {
-	m := &monitor{amplification: leastAmplification, step: 1}
+	m := &monitor{amplification: minAmplification, step: 1}
 	if states != nil {
 		size = len(states)
 	}
@@ -60,6 +65,7 @@ func newMonitor(size int, states []int) *monitor {
 // forget drops the earlier iterates, when the iteration starts again.
 func (m *monitor) forget() { m.snapshots, m.step, m.gain = nil, 1, 1 }
 
+// take returns the sampled entries of x.
 func (m *monitor) take(x []float64) []float64 {
 	values := make([]float64, len(m.states))
 	for i, state := range m.states {
@@ -68,8 +74,8 @@ func (m *monitor) take(x []float64) []float64 {
 	return values
 }
 
-// reckonWith takes a long run as a sign of slowness too, since a lucky leap can hide the slow part of the error.
-func (m *monitor) reckonWith(sweeps int64) {
+// raiseAmplification takes a long run as a sign of slowness too, since a lucky extrapolation can hide the slow part of the error.
+func (m *monitor) raiseAmplification(sweeps int64) {
 	const sweepsPerAmplification = 10
 	m.amplification = max(m.amplification, float64(sweeps)/sweepsPerAmplification)
 }
@@ -86,11 +92,11 @@ func (m *monitor) observe(before, after []float64, floor float64, homogeneous bo
 		moved, _ := distance(old.values, after, floor, homogeneous)
 		m.amplification = max(m.amplification, moved/old.step)
 	}
-	// Until the steps settle only the last iterate counts. That still shows a leap of
+	// Until the iteration is linear only the last iterate counts. That still shows the move of an
 	// extrapolation, which may be the one sign of how slow the sweeps are.
-	if step > settled {
+	if step > linearStep {
 		m.snapshots = m.snapshots[:0]
-		if step > restless {
+		if step > maxExtrapolatedStep {
 			return largest
 		}
 	}

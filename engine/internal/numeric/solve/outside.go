@@ -10,21 +10,22 @@ import (
 )
 
 const (
-	// high marks a state where only the sign of what sweeps make of it counts. A large value takes long to underflow.
-	high = 1e200
-	// reachSweeps are spent at most on showing that every state leads to the ball.
+	// marked marks a state where only the sign of what sweeps make of it counts. A large value takes long to underflow.
+	marked = 1e200
+	// reachSweeps are spent at most on showing that every state leads to the ball. It is a round figure that trades wasted
+	// sweeps against having to find the closed classes.
 	reachSweeps = 16
-	// outsideMost is the most probability that may lie outside the ball, unless a query needs less.
-	outsideMost = 1e-40
+	// maxOutside is the most probability that may lie outside the ball, unless a query needs less.
+	maxOutside = 1e-40
 	// outsideSweeps may be spent on that bound. They cost about as much as solving the whole chain.
 	outsideSweeps = 1000
-	// boundMargin covers normalising, and the rounding of up to mostJumps updates in a row.
-	boundMargin, mostJumps = 1e3, 1e12
+	// boundMargin covers normalising, and the rounding of up to maxUpdates updates in a row.
+	boundMargin, maxUpdates = 1e3, 1e12
 )
 
-// attracts returns errSpreadOut unless a few sweeps show that every state leads to the centre.
+// checkReachesCentre returns errNotConcentrated unless a few sweeps show that every state leads to the centre.
 // The chain then has one closed class, and the ball lies in it.
-func (s *Solver) attracts(b *ball) error {
+func (s *Solver) checkReachesCentre(b *ball) error {
 	reached, err := s.Vector()
 	if err != nil {
 		return err
@@ -32,14 +33,14 @@ func (s *Solver) attracts(b *ball) error {
 	defer s.Free(reached)
 	sweep := chain.Sweep{Omega: 1, Frozen: chain.NewSet(len(reached))}
 	sweep.Frozen.Add(b.states[0])
-	reached[b.states[0]] = high
+	reached[b.states[0]] = marked
 	for k, before := 0, 0; k < reachSweeps && s.job.Err() == nil; k++ {
 		b.op.Relax(reached, sweep)
 		sweep.Reverse = !sweep.Reverse
 		count := 0
 		for i, value := range reached {
 			if value > 0 {
-				reached[i] = high
+				reached[i] = marked
 				count++
 			}
 		}
@@ -51,11 +52,11 @@ func (s *Solver) attracts(b *ball) error {
 		}
 		before = count
 	}
-	return errSpreadOut
+	return errNotConcentrated
 }
 
-// boundOutside proves that the distribution x of the closed-up ball differs from that of the class by at most
-// wanted, summed over all states. It returns the bound that it found, or errSpreadOut.
+// boundOutside proves that the distribution x of the ball's augmented chain differs from that of the class by at most
+// wanted, summed over all states. It returns the bound that it found, or errNotConcentrated.
 //
 // Between two visits to the centre the two chains run alike until the ball is left. So the true one spends longer by at most
 // the flow across the border times the longest mean time to the centre.
@@ -73,9 +74,9 @@ func (s *Solver) boundOutside(b *ball, x []float64, class []int, wanted float64)
 		return 0, err
 	}
 	perSweep := boundMargin * max(rounding.Negligible, flow/slowest) * float64(n)
-	sweeps, err := hitting.Problem{Outgoing: b.op, Target: target}.Bound(s.job, wanted/perSweep, int(min(outsideSweeps, mostJumps/float64(n))))
+	sweeps, err := hitting.Problem{Outgoing: b.op, Target: target}.Bound(s.job, wanted/perSweep, int(min(outsideSweeps, maxUpdates/float64(n))))
 	if errors.Is(err, hitting.ErrSlow) {
-		return 0, errSpreadOut
+		return 0, errNotConcentrated
 	}
 	return perSweep * sweeps, err
 }
@@ -85,7 +86,8 @@ func leastOutside(values []float64, first int, set chain.Set) float64 {
 	least := math.Inf(1)
 	for i, value := range values {
 		if value < least && !set.Has(first+i) {
-			if least = value; least == 0 {
+			least = value
+			if least == 0 {
 				break
 			}
 		}

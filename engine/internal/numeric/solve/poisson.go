@@ -34,7 +34,8 @@ func (p *poisson) at(k int64) int {
 	return int(min(k-p.left, int64(len(p.mass)-1)))
 }
 
-// fill works outwards from the mode, where the recurrence is stable, and normalises at the end.
+// fill works outwards from the mode, where the recurrence P(k+1) = P(k) mean/(k+1) is stable, and normalises at the
+// end, as Fox and Glynn (1988) do. The window has O(√mean) entries.
 func (p *poisson) fill() {
 	mode := int64(p.mean)
 	p.mass = make([]float64, mode-p.left+1)
@@ -62,6 +63,8 @@ func (p *poisson) fill() {
 	}
 }
 
+// lookUp returns the entry of a table for k, or before if k lies left of the window. It takes a pointer since the
+// tables are filled on first use.
 func (p *poisson) lookUp(table *[]float64, k int64, before float64) float64 {
 	if i := p.at(k); i >= 0 {
 		return (*table)[i]
@@ -98,6 +101,7 @@ func newWeights(h Horizon, rate float64) weights {
 	return w
 }
 
+// at is the k-th weight: P(N(To) = k) for an instant, and (P(N(To) > k) − P(N(From) > k))/rate for an interval.
 func (w weights) at(k int64) float64 {
 	from, to := w.from, w.to
 	switch {

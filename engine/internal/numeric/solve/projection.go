@@ -9,13 +9,14 @@ import (
 )
 
 const (
-	// A projection may open one state in projectedShare, and mostProjected in all.
-	projectedShare, mostProjected = 32, 1 << 24
+	// A projection may open one state in projectedShare, and maxProjected in all.
+	// These limits are round figures that trade the work lost in a failed attempt against the chains that gain from one.
+	projectedShare, maxProjected = 32, 1 << 24
 	// It may visit one arc for every projectedWork that the steps on the whole chain would,
 	// of which it counts on settlingSteps at most, since those can end early.
 	projectedWork, settlingSteps = 24, 2000
-	// leastCut keeps what a projection carries clear of underflow.
-	leastCut = rounding.Negligible * 1e-10
+	// minCut keeps what a projection carries clear of underflow.
+	minCut = rounding.Negligible * 1e-10
 )
 
 // projection is uniformisation forwards from the initial distribution, on the states that hold more
@@ -32,21 +33,22 @@ type projection struct {
 	reward  []float64
 	x, next []float64
 	k       int64
-	// lost has been dropped, and held is the rest at most.
+	// lost is the probability that has been dropped, and held bounds the rest.
 	lost, held float64
 }
 
-// project returns errSpreadOut if the chain is too small to gain from it.
+// project returns errNotConcentrated if the chain is too small to gain from it.
 func (s *Solver) project(t Transient, longest float64) (*projection, error) {
 	if s.chain.Size() <= smallSystem {
-		return nil, errSpreadOut
+		return nil, errNotConcentrated
 	}
 	w, err := s.newWindow(t.Frozen)
 	if err != nil {
 		return nil, err
 	}
 	p := &projection{window: w, solver: s, t: t}
-	if p.rate, err = uniformRate(w.op, t.Frozen, longest); err != nil {
+	p.rate, err = uniformRate(w.op, t.Frozen, longest)
+	if err != nil {
 		return nil, err
 	}
 	p.steps = p.rate*longest + 6*math.Sqrt(p.rate*longest) + 10
@@ -54,21 +56,22 @@ func (s *Solver) project(t Transient, longest float64) (*projection, error) {
 	return p, nil
 }
 
+// restart goes back to the initial distribution, and keeps the window.
 func (p *projection) restart() {
 	p.k, p.lost, p.held = 0, 0, 0
 	clear(p.x)
 	for _, e := range p.solver.chain.Initial() {
 		if !p.frozen.Has(e.State) {
-			i := p.meet(e.State)
-			p.fit()
+			i := p.add(e.State)
+			p.resize()
 			p.x[i] += e.Value
 			p.held += e.Value
 		}
 	}
 }
 
-// fit gives the vectors an entry for each state met.
-func (p *projection) fit() {
+// resize gives the vectors an entry for each state met.
+func (p *projection) resize() {
 	for len(p.x) < len(p.states) {
 		p.x, p.next, p.reward = append(p.x, 0), append(p.next, 0), append(p.reward, 0)
 	}
@@ -83,18 +86,19 @@ func (p *projection) trim(cut float64) error {
 			p.x[i] = 0
 			continue
 		}
-		if p.held += value; p.rows[i].open {
+		p.held += value
+		if p.rows[i].open {
 			continue
 		}
-		if p.opened > min(p.op.Size()/projectedShare, mostProjected) {
-			return errSpreadOut
+		if p.opened > min(p.op.Size()/projectedShare, maxProjected) {
+			return errNotConcentrated
 		}
 		if err := p.open(i); err != nil {
 			return err
 		}
 		p.reward[i] = p.t.rewardOf(p.states[i], p.buffer)
 	}
-	p.fit()
+	p.resize()
 	return nil
 }
 
@@ -116,8 +120,9 @@ func (p *projection) advance() error {
 	}
 	p.x, p.next = p.next, p.x
 	p.k++
-	if p.work -= float64(work); float64(work)*max(0, p.steps-float64(p.k)) > p.work {
-		return errSpreadOut
+	p.work -= float64(work)
+	if float64(work)*max(0, p.steps-float64(p.k)) > p.work {
+		return errNotConcentrated
 	}
 	if p.k%64 == 0 {
 		p.job.Progress(uniformising, min(1, float64(p.k)/p.steps), "step %d on %d states", p.k, p.opened)
@@ -141,15 +146,15 @@ func (p *projection) rounding() float64 {
 
 func (p *projection) effort() Effort { return effort("uniformisation on the likely states", p.k) }
 
-// lower returns the next cut to try, after one that lost too much by some factor.
-func lower(cut, excess float64) (float64, error) {
-	if cut <= leastCut {
-		return 0, errSpreadOut
+// lowerCut returns the next cut to try, after one that lost too much by some factor.
+func lowerCut(cut, excess float64) (float64, error) {
+	if cut <= minCut {
+		return 0, errNotConcentrated
 	}
-	return max(leastCut, cut*cut, cut/excess/100), nil
+	return max(minCut, cut*cut, cut/excess/100), nil
 }
 
-// projectSeries is Series on the likely states, or errSpreadOut.
+// projectSeries is Series on the likely states, or errNotConcentrated.
 func (s *Solver) projectSeries(t Transient, horizons []Horizon, longest, tolerance float64) ([]Estimate, error) {
 	p, err := s.project(t, longest)
 	if err != nil {
@@ -165,14 +170,15 @@ func (s *Solver) projectSeries(t Transient, horizons []Horizon, longest, toleran
 		if err != nil || excess <= 1 {
 			return estimates, err
 		}
-		if cut, err = lower(cut, excess); err != nil {
+		cut, err = lowerCut(cut, excess)
+		if err != nil {
 			return nil, err
 		}
 	}
 }
 
-// tally is the value over one horizon so far, and how much the dropped probability could have added.
-type tally struct {
+// horizonSum is the value over one horizon so far, and how much the dropped probability could have added.
+type horizonSum struct {
 	weights
 	value   Sum
 	missing float64
@@ -180,32 +186,32 @@ type tally struct {
 
 // series does one run for a reward of at most most. It also returns the largest ratio of an error to what is allowed.
 func (p *projection) series(horizons []Horizon, most, cut, tolerance float64) (estimates []Estimate, excess float64, err error) {
-	tallies := make([]tally, len(horizons))
+	sums := make([]horizonSum, len(horizons))
 	for i, h := range horizons {
-		tallies[i].weights = newWeights(h, p.rate)
+		sums[i].weights = newWeights(h, p.rate)
 	}
-	unfinished := func(t tally) bool {
+	unfinished := func(t horizonSum) bool {
 		return t.rest(p.k)*(p.held+p.lost)*most > max(tolerance/4*t.value.Value(), t.missing/4, rounding.Negligible/4)
 	}
-	for p.restart(); slices.ContainsFunc(tallies, unfinished); {
+	for p.restart(); slices.ContainsFunc(sums, unfinished); {
 		if err := p.trim(cut); err != nil {
 			return nil, 0, err
 		}
 		mean := Dot(p.x, p.reward)
-		for i := range tallies {
-			weight := tallies[i].at(p.k)
-			tallies[i].value.Add(weight * mean)
-			tallies[i].missing += weight * p.lost * most
+		for i := range sums {
+			weight := sums[i].at(p.k)
+			sums[i].value.Add(weight * mean)
+			sums[i].missing += weight * p.lost * most
 		}
 		if err := p.advance(); err != nil {
 			return nil, 0, err
 		}
 	}
-	slop := p.rounding()
-	if slop > tolerance/2 {
-		return nil, 0, errSpreadOut
+	roundoff := p.rounding()
+	if roundoff > tolerance/2 {
+		return nil, 0, errNotConcentrated
 	}
-	for i, t := range tallies {
+	for i, t := range sums {
 		// The margin covers the rounding of what is missing.
 		value, missing := t.value.Value(), 1.01*(t.missing+t.rest(p.k)*(p.held+p.lost)*most)
 		if missing > rounding.Negligible {
@@ -214,12 +220,12 @@ func (p *projection) series(horizons []Horizon, most, cut, tolerance float64) (e
 			missing = 0
 		}
 		value += missing / 2
-		estimates = append(estimates, Estimate{value, missing/2 + value*slop*horizons[i].cancellation(), true, p.effort()})
+		estimates = append(estimates, Estimate{value, missing/2 + value*roundoff*horizons[i].cancellation(), true, p.effort()})
 	}
 	return estimates, excess, nil
 }
 
-// projectDistribution is Distribution on the likely states, or errSpreadOut.
+// projectDistribution is Distribution on the likely states, or errNotConcentrated.
 func (s *Solver) projectDistribution(h Horizon, precision Precision) (*Solution, error) {
 	p, err := s.project(Transient{}, h.To)
 	if err != nil {
@@ -227,15 +233,16 @@ func (s *Solver) projectDistribution(h Horizon, precision Precision) (*Solution,
 	}
 	defer p.release()
 	floor := max(precision.Floor, rounding.Negligible)
-	for cut := max(leastCut, min(floor, 1)*1e-4/p.steps); ; {
+	for cut := max(minCut, min(floor, 1)*1e-4/p.steps); ; {
 		sum, missing, err := p.distribution(newWeights(h, p.rate), cut, floor)
 		if err != nil {
 			return nil, err
 		}
 		if missing <= floor {
-			return p.spread(sum, p.rounding()*h.cancellation(), missing)
+			return p.scatter(sum, p.rounding()*h.cancellation(), missing)
 		}
-		if cut, err = lower(cut, missing/floor); err != nil {
+		cut, err = lowerCut(cut, missing/floor)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -259,8 +266,8 @@ func (p *projection) distribution(w weights, cut, floor float64) (sum []float64,
 	return sum, 1.01 * (missing + w.rest(p.k)), nil
 }
 
-// spread turns a vector over the window into a Solution over the chain.
-func (p *projection) spread(part []float64, relative, absolute float64) (*Solution, error) {
+// scatter turns a vector over the window into a Solution over the chain.
+func (p *projection) scatter(part []float64, relative, absolute float64) (*Solution, error) {
 	x, err := p.solver.Vector()
 	if err != nil {
 		return nil, err

@@ -12,14 +12,16 @@ import (
 type residual struct {
 	*Solver
 	// states is nil for all of them.
-	states          []int
-	high, low, slop []float64
+	states []int
+	// The number is high + low, and roundoff bounds its error.
+	high, low, roundoff []float64
 }
 
 func (s *Solver) newResidual(states []int, start []float64) (r *residual, err error) {
 	r = &residual{Solver: s, states: states}
-	for _, vector := range []*[]float64{&r.high, &r.low, &r.slop} {
-		if *vector, err = s.Vector(); err != nil {
+	for _, vector := range []*[]float64{&r.high, &r.low, &r.roundoff} {
+		*vector, err = s.Vector()
+		if err != nil {
 			r.release()
 			return nil, err
 		}
@@ -28,7 +30,7 @@ func (s *Solver) newResidual(states []int, start []float64) (r *residual, err er
 	return r, nil
 }
 
-func (r *residual) release() { r.Free(r.high, r.low, r.slop) }
+func (r *residual) release() { r.Free(r.high, r.low, r.roundoff) }
 
 func (r *residual) size() int {
 	if r.states == nil {
@@ -52,7 +54,7 @@ func (r *residual) each(visit func(state int)) {
 
 // add takes in the sum of some terms, whose magnitudes add up to size.
 func (r *residual) add(state int, sum double, terms int, size float64) {
-	r.slop[state] += float64(2*terms+1) * doubleRoundoff * (size + math.Abs(r.high[state]))
+	r.roundoff[state] += float64(2*terms+1) * doubleRoundoff * (size + math.Abs(r.high[state]))
 	sum = sum.plus(double{r.high[state], r.low[state]})
 	r.high[state], r.low[state] = sum.high, sum.low
 }
@@ -78,7 +80,7 @@ func (r *residual) addDrift(sign float64, x []float64) error {
 	return r.job.Err()
 }
 
-// magnitude bounds the absolute value in a state, apart from the slop.
+// magnitude bounds the absolute value in a state, apart from the roundoff.
 func (r *residual) magnitude(state int) float64 {
 	return math.Abs(r.high[state]) * (1 + 4*rounding.Unit)
 }

@@ -40,7 +40,8 @@ func setUp(t *testing.T, text string, certify bool) fixture {
 func (f fixture) where(test func(tokens int64) bool) ([]float64, chain.Set) {
 	x, set, m := must.Get(f.Vector()), chain.NewSet(f.chain.Size()), slices.Clone(f.net.Initial)
 	for state := range x {
-		if f.chain.Marking(state, m); test(m[0]) {
+		f.chain.Marking(state, m)
+		if test(m[0]) {
 			x[state] = 1
 			set.Add(state)
 		}

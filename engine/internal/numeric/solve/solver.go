@@ -28,7 +28,8 @@ type Solver struct {
 	stationary, longRun *Solution
 	// classBounds has the proven relative error of each closed class in stationary, or infinity.
 	classBounds []float64
-	walk        *walk
+	// walk is the last random walk of typical.
+	walk *walk
 }
 
 // New returns a Solver for c.
@@ -67,7 +68,7 @@ type Solution struct {
 	Effort
 }
 
-// Vector returns zeros, one per state, booked with the job until Free.
+// Vector returns zeros, one per state, reserved with the job until Free.
 func (s *Solver) Vector() ([]float64, error) {
 	if err := s.job.Reserve(8*int64(s.chain.Size()), "the solution vectors"); err != nil {
 		return nil, err
@@ -156,6 +157,7 @@ func Dot(x, y []float64) float64 {
 	return a + b + (c + d)
 }
 
+// total is the sum of x, compensated between blocks.
 func total(x []float64) float64 {
 	var sum Sum
 	for chunk := range slices.Chunk(x, 32) {

@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// mostSquared is the largest chain that is ever squared.
-	mostSquared = 2500
+	// maxSquared is the largest chain that is ever squared.
+	// The cost is cubic in it; it is a round figure.
+	maxSquared = 2500
 	// A slot of time holds at most slotJumps jumps on average, so that
 	// what taylorTerms terms leave out is negligible.
 	slotJumps   = 0x1p-10
@@ -23,10 +24,13 @@ const (
 // squaring takes a small chain over a long time by repeatedly squaring its transition
 // matrix. That doubles the rounding error each time, so it works in twice the usual
 // precision. A last, extra state feeds the integral of the starting vector into the others.
+// It uses exp(2tQ) = exp(tQ)² (scaling and squaring; Moler and Van Loan, 2003), and costs n³ log₂(rate × time)
+// operations.
 type squaring struct {
 	job *job.Job
 	// rows is the uniformised matrix.
 	rows [][]wideEntry
+	// rate is the uniformisation rate, a power of two, and slot the time step that is squared.
 	rate float64
 	slot float64
 }
@@ -39,7 +43,7 @@ type wideEntry struct {
 // squaringSteps is the number of uniformisation steps that cost as much as squaring, or -1 if that is ruled out.
 func (p *powers) squaringSteps(longest float64) int64 {
 	n, jumps := float64(len(p.x)), p.rate*longest
-	if n > mostSquared || jumps > squaringJumps || float64(p.job.Available()) < 64*n*n {
+	if n > maxSquared || jumps > squaringJumps || float64(p.job.Available()) < 64*n*n {
 		return -1
 	}
 	const stepOverhead = 100
@@ -66,7 +70,7 @@ func (p *powers) square(horizons []Horizon) ([][]float64, float64, error) {
 		}
 	}
 	for _, times := range [][]float64{spans, delays} {
-		if err := s.carry(vectors, times); err != nil {
+		if err := s.propagate(vectors, times); err != nil {
 			return nil, 0, err
 		}
 		for _, v := range vectors {
@@ -117,8 +121,8 @@ func (p *powers) newSquaring(start []float64) (*squaring, error) {
 	return s, nil
 }
 
-// carry takes each vector through its time, by the binary digits of the number of slots.
-func (s *squaring) carry(vectors [][]double, times []float64) error {
+// propagate takes each vector through its time, by the binary digits of the number of slots.
+func (s *squaring) propagate(vectors [][]double, times []float64) error {
 	slots := make([]float64, len(times))
 	for i, time := range times {
 		slots[i] = math.Floor(time / s.slot)
@@ -161,7 +165,7 @@ func (s *squaring) eachColumn(work func(j int)) {
 	})
 }
 
-// taylor carries v through at most one slot.
+// taylor carries v through at most one slot, by the first taylorTerms terms of the uniformisation series.
 func (s *squaring) taylor(v []double, time float64) []double {
 	jumps := double{high: s.rate * time}
 	sum, next := make([]double, len(v)), make([]double, len(v))
@@ -185,14 +189,15 @@ func (s *squaring) taylor(v []double, time float64) []double {
 	return sum
 }
 
+// apply multiplies a matrix, given by columns, with v. It leaves out products that would underflow.
 func apply(columns [][]double, v []double) []double {
 	result := make([]double, len(v))
 	for j, factor := range v {
-		if factor.high < leastCut {
+		if factor.high < minCut {
 			continue
 		}
 		for i, value := range columns[j] {
-			if value.high*factor.high > leastCut {
+			if value.high*factor.high > minCut {
 				result[i] = result[i].plus(value.times(factor))
 			}
 		}

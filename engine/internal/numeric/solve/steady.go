@@ -16,7 +16,7 @@ func (s *Solver) LongRun(precision Precision) (*Solution, error) {
 		return s.longRun, nil
 	}
 	if s.classes == nil {
-		if solution, err := s.withoutClasses(precision); !givesWay(err) {
+		if solution, err := s.withoutClasses(precision); !canFallBack(err) {
 			return solution, err
 		}
 	}
@@ -61,7 +61,7 @@ func (s *Solver) withoutClasses(precision Precision) (*Solution, error) {
 		return s.stationary, nil
 	}
 	if s.stationary != nil {
-		return nil, errSpreadOut
+		return nil, errNotConcentrated
 	}
 	solution, err := s.solveLikely(nil, nil, precision)
 	if err == nil {
@@ -93,7 +93,8 @@ func (s *Solver) arrival(within chain.Set, tolerance float64) (*Solution, error)
 		}
 	}
 	arrival := *times
-	if arrival.X, err = s.Flux(incoming, times.X); err != nil {
+	arrival.X, err = s.Flux(incoming, times.X)
+	if err != nil {
 		return nil, err
 	}
 	addEntries(arrival.X, s.chain.Initial())
@@ -114,8 +115,11 @@ func (s *Solver) Stationary(precision Precision) (*Solution, error) {
 	all := &Solution{Proven: true}
 	if s.stationary != nil {
 		all.X, all.Effort, s.stationary = s.stationary.X, s.stationary.Effort, nil
-	} else if all.X, err = s.Vector(); err != nil {
-		return nil, err
+	} else {
+		all.X, err = s.Vector()
+		if err != nil {
+			return nil, err
+		}
 	}
 	s.classBounds = make([]float64, len(classes.all()))
 	for k, class := range classes.all() {
@@ -124,7 +128,7 @@ func (s *Solver) Stationary(precision Precision) (*Solution, error) {
 			continue
 		}
 		solution, err := s.solveLikely(class, all.X, Precision{precision.Relative, precision.Floor / float64(len(s.classBounds))})
-		if givesWay(err) {
+		if canFallBack(err) {
 			solution, err = s.solve(s.balance(class, all.X), precision.Relative)
 		}
 		if err != nil {
@@ -132,7 +136,8 @@ func (s *Solver) Stationary(precision Precision) (*Solution, error) {
 			return nil, err
 		}
 		normalise(all.X, class)
-		if s.classBounds[k] = solution.Relative; !solution.Proven || solution.Absolute > 0 {
+		s.classBounds[k] = solution.Relative
+		if !solution.Proven || solution.Absolute > 0 {
 			s.classBounds[k] = math.Inf(1)
 		}
 		all.Relative, all.Proven = max(all.Relative, solution.Relative), all.Proven && solution.Proven
@@ -151,6 +156,7 @@ func (c *Classes) all() [][]int {
 	return c.Closed
 }
 
+// normalise scales the entries of a class, or all if that is nil, to sum to 1.
 func normalise(x []float64, class []int) {
 	if class == nil {
 		floats.Scale(1/total(x), x)
@@ -165,7 +171,7 @@ func normalise(x []float64, class []int) {
 	}
 }
 
-// balance is the system of a closed class. No other class flows into it, and the transient states are 0.
+// balance is the system π Q = 0 of a closed class. No other class flows into it, and the transient states are 0.
 func (s *Solver) balance(class []int, x []float64) *system {
 	return &system{
 		states: class, x: x, closed: true,
@@ -194,27 +200,29 @@ func (s *Solver) balanceSweeps(class []int, x []float64) (*iteration, error) {
 	}
 	it.sweep.Reverse = backwards
 	if x[start] == 0 {
-		spreadFrom(start, incoming, x, it.sweep)
+		sweepFromIndicator(start, incoming, x, it.sweep)
 	}
 	return it, nil
 }
 
-// walk is the outcome of wander from start.
+// walk is the outcome of randomWalk from start.
 type walk struct {
 	start, end int
 	backwards  bool
-	// spreadOut notes that no ball around end holds all the likely states.
-	spreadOut bool
+	// notConcentrated records that no ball around end holds all the likely states.
+	notConcentrated bool
 }
 
-// typical wanders in a closed class. It remembers the last walk, which both ways to the steady state need.
+// typical returns a likely state of a closed class, the end of a random walk, and whether sweeps should run backwards.
+// It remembers the last walk, which both ways to the steady state need.
 func (s *Solver) typical(class []int) (state int, backwards bool, err error) {
 	start := s.chain.Initial()[0].State
 	if class != nil {
 		start = class[0]
 	}
 	if s.walk == nil || s.walk.start != start {
-		if state, backwards, err = s.wander(start, nil); err != nil {
+		state, backwards, err = s.randomWalk(start, nil)
+		if err != nil {
 			return 0, false, err
 		}
 		s.walk = &walk{start: start, end: state, backwards: backwards}
@@ -222,9 +230,10 @@ func (s *Solver) typical(class []int) (state int, backwards bool, err error) {
 	return s.walk.end, s.walk.backwards, nil
 }
 
-// wander follows one run of the chain for a while, starting again where it meets a
+// randomWalk follows one run of the chain for a while, starting again where it meets a
 // state to avoid. It returns where the run ended, and whether most of its jumps led to earlier states.
-func (s *Solver) wander(start int, avoid chain.Set) (end int, backwards bool, err error) {
+// The run is one of the embedded jump chain.
+func (s *Solver) randomWalk(start int, avoid chain.Set) (end int, backwards bool, err error) {
 	outgoing, err := s.chain.Outgoing()
 	if err != nil {
 		return 0, false, err
@@ -240,7 +249,8 @@ func (s *Solver) wander(start int, avoid chain.Set) (end int, backwards bool, er
 		} else {
 			lead--
 		}
-		if state = next; avoid.Has(state) {
+		state = next
+		if avoid.Has(state) {
 			state = start
 		}
 	}
@@ -251,7 +261,8 @@ func (s *Solver) wander(start int, avoid chain.Set) (end int, backwards bool, er
 func jump(state int, row []chain.Entry, random *rand.Rand) int {
 	exit := 0.0
 	for _, e := range row {
-		if exit += e.Value; random.Float64()*exit <= e.Value {
+		exit += e.Value
+		if random.Float64()*exit <= e.Value {
 			state = e.State
 		}
 	}

@@ -20,10 +20,12 @@ func (s *Solver) aggregateClass(class []int, x []float64, tolerance float64) (st
 	}
 	defer saving.end()
 	c.Incoming = savingOperator{incoming, saving}
-	if c.Outgoing, err = s.chain.Outgoing(); err != nil {
+	c.Outgoing, err = s.chain.Outgoing()
+	if err != nil {
 		return stats, err
 	}
-	if _, c.Backwards, err = s.typical(class); err != nil {
+	_, c.Backwards, err = s.typical(class)
+	if err != nil {
 		return stats, err
 	}
 	if class == nil {

@@ -23,7 +23,7 @@ func TestAggregationWithNoRoomForTheMatrixSolvesAndResumes(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			var saved bytes.Buffer
-			solveCramped(t, text, &checkpoint.Keeper{Save: func(write func(io.Writer) error) error {
+			solveInLittleMemory(t, text, &checkpoint.Keeper{Save: func(write func(io.Writer) error) error {
 				saved.Reset()
 				return write(&saved)
 			}})
@@ -32,15 +32,16 @@ func TestAggregationWithNoRoomForTheMatrixSolvesAndResumes(t *testing.T) {
 			if err := resuming.Offer(&saved); err != nil {
 				t.Fatal(err)
 			}
-			if solveCramped(t, text, resuming); len(notices) != 1 || !strings.Contains(notices[0], "in aggregation") {
+			solveInLittleMemory(t, text, resuming)
+			if len(notices) != 1 || !strings.Contains(notices[0], "in aggregation") {
 				t.Errorf("got the notices %q", notices)
 			}
 		})
 	}
 }
 
-// solveCramped checks the solution of the wells.
-func solveCramped(t *testing.T, text string, keeper *checkpoint.Keeper) {
+// solveInLittleMemory checks the solution of the wells.
+func solveInLittleMemory(t *testing.T, text string, keeper *checkpoint.Keeper) {
 	net, j := nettest.Bind(t, text+bulk), job.New(context.Background(), 1, 1<<30, nil)
 	c := must.Get(must.Get(structured.Explore(j, net)).Chain())
 	f := fixture{New(j, c, false), net}

@@ -17,18 +17,19 @@ const aggregation = "multilevel aggregation"
 
 const (
 	// A system of up to smallSystem states is eliminated at once if that takes at most smallFlops.
+	// All these limits only choose between methods. They are round figures; one that is off costs time and not accuracy.
 	smallSystem = 5000
 	smallFlops  = 2e8
 	// After slow sweeps, elimination may take this many operations per entry, about the cost of aggregation.
 	fallbackFlops = 5e4
 	// wideCost is how much slower elimination is in wide exponents.
 	wideCost = 18
-	// proofCost is how much longer aggregation takes with a proof, on the cluster model and on nets with several wells.
+	// proofCost is how much longer aggregation can take with a proof: the rough factor that docs/accuracy.md gives.
 	proofCost = 10
-	// Beyond mostEliminated states, even finding an order for elimination costs more than aggregation.
-	mostEliminated = 1 << 23
-	// firstPatience is the number of sweeps that cost about as much as the fall-back.
-	firstPatience = 1500
+	// Beyond maxEliminated states, even finding an order for elimination costs more than aggregation.
+	maxEliminated = 1 << 23
+	// sweepsBeforeFallback is the number of sweeps that cost about as much as the fall-back.
+	sweepsBeforeFallback = 1500
 	// lastWork bounds the entries that sweeps visit when there is no fall-back.
 	lastWork = 1e13
 )
@@ -46,9 +47,11 @@ type system struct {
 	// states ascend; nil means all.
 	states []int
 	x      []float64
+	// closed says that no transition leaves the states, so that the matrix is singular.
 	closed bool
 	// weights, if set, says how likely each state is; otherwise x does.
-	weights   []float64
+	weights []float64
+	// sweeps sets up Gauss-Seidel, eliminate solves from the GTH factors, and aggregate improves guess by multilevel cycles.
 	sweeps    func() (*iteration, error)
 	eliminate func(*direct.Factors, *explicit) []float64
 	aggregate func(e *explicit, guess []float64, tolerance float64) (cycles int, relative float64, err error)
@@ -72,10 +75,11 @@ func (s *Solver) size(sys *system) int {
 	return len(sys.states)
 }
 
-// solve picks the method. The Solution is over sys.x.
+// solve tries, in this order: elimination if the system is small, sweeps, elimination or aggregation if those are slow,
+// and many more sweeps if nothing else fits. The Solution is over sys.x.
 func (s *Solver) solve(sys *system, tolerance float64) (*Solution, error) {
 	if s.size(sys) <= smallSystem {
-		if solution, err := s.solveExplicitly(sys, smallFlops, 0); !givesWay(err) {
+		if solution, err := s.solveExplicitly(sys, smallFlops, 0); !canFallBack(err) {
 			return solution, err
 		}
 	}
@@ -84,12 +88,12 @@ func (s *Solver) solve(sys *system, tolerance float64) (*Solution, error) {
 		return nil, err
 	}
 	entries := float64(it.op.Entries() + 1)
-	converged, err := it.run(tolerance, firstPatience)
+	converged, err := it.run(tolerance, sweepsBeforeFallback)
 	if err != nil || converged {
 		return it.solution(), err
 	}
 	solution, err := s.fallBack(sys, fallbackBudget(entries), tolerance)
-	if !givesWay(err) {
+	if !canFallBack(err) {
 		if err == nil {
 			solution.Iterations += it.sweeps
 		}
@@ -108,7 +112,7 @@ func (s *Solver) solve(sys *system, tolerance float64) (*Solution, error) {
 
 // fallBack solves a system on which sweeps are too slow. It is written out if it is small enough to be eliminated, and fits.
 func (s *Solver) fallBack(sys *system, flops, tolerance float64) (*Solution, error) {
-	large := s.size(sys) > mostEliminated && sys.aggregateInPlace != nil
+	large := s.size(sys) > maxEliminated && sys.aggregateInPlace != nil
 	if large {
 		if solution, err := s.solveInPlace(sys, tolerance); diag.KindOf(err) != diag.NoConvergence {
 			return solution, err
@@ -118,12 +122,13 @@ func (s *Solver) fallBack(sys *system, flops, tolerance float64) (*Solution, err
 	switch {
 	case diag.KindOf(err) == diag.NoConvergence:
 		return s.solveExplicitly(sys, 100*flops, 0)
-	case givesWay(err) && !large && sys.aggregateInPlace != nil:
+	case canFallBack(err) && !large && sys.aggregateInPlace != nil:
 		return s.solveInPlace(sys, tolerance)
 	}
 	return solution, err
 }
 
+// solveInPlace aggregates on the chain's own operators, with no explicit matrix.
 func (s *Solver) solveInPlace(sys *system, tolerance float64) (*Solution, error) {
 	if s.size(sys) > math.MaxInt32 {
 		return nil, direct.ErrTooCostly
@@ -156,9 +161,9 @@ func (s *Solver) flopCost(sys *system) float64 {
 	return 1
 }
 
-// givesWay reports whether a method failed in a way that leaves room for another.
-func givesWay(err error) bool {
-	return errors.Is(err, direct.ErrTooCostly) || errors.Is(err, errSpreadOut) || (err != nil && diag.KindOf(err) == diag.MemoryLimit)
+// canFallBack reports whether a method failed in a way that leaves room for another.
+func canFallBack(err error) bool {
+	return errors.Is(err, direct.ErrTooCostly) || errors.Is(err, errNotConcentrated) || (err != nil && diag.KindOf(err) == diag.MemoryLimit)
 }
 
 // solveExplicitly eliminates within so many operations, or else aggregates if it is given a tolerance.
@@ -171,6 +176,7 @@ func (s *Solver) solveExplicitly(sys *system, flops, tolerance float64) (*Soluti
 	return s.solveWrittenOut(sys, e, flops, tolerance)
 }
 
+// solveWrittenOut is solveExplicitly on a matrix that is at hand.
 func (s *Solver) solveWrittenOut(sys *system, e *explicit, flops, tolerance float64) (*Solution, error) {
 	weights := sys.weights
 	if weights == nil {
@@ -187,7 +193,7 @@ func (s *Solver) solveWrittenOut(sys *system, e *explicit, flops, tolerance floa
 		}
 		return &Solution{X: sys.x, Relative: relative, Proven: true, Effort: effort("GTH elimination", 0)}, nil
 	}
-	if tolerance == 0 || !givesWay(err) {
+	if tolerance == 0 || !canFallBack(err) {
 		return nil, err
 	}
 	x := e.gather(sys.x)
@@ -206,7 +212,7 @@ func (s *Solver) solveWrittenOut(sys *system, e *explicit, flops, tolerance floa
 
 // factor eliminates e, leaving for last the state that weighs most in guess.
 func (s *Solver) factor(e *explicit, flops float64, guess []float64) (*direct.Factors, error) {
-	if len(guess) > mostEliminated {
+	if len(guess) > maxEliminated {
 		return nil, direct.ErrTooCostly
 	}
 	var options []direct.Option
@@ -220,6 +226,7 @@ func (s *Solver) factor(e *explicit, flops float64, guess []float64) (*direct.Fa
 	return plan.Factor(s.job, e.matrix, e.leak)
 }
 
+// writeOut builds the system's matrix in compressed rows. The caller releases its bytes.
 func (s *Solver) writeOut(sys *system) (*explicit, error) {
 	op, err := s.chain.Outgoing()
 	if err != nil {
@@ -273,6 +280,7 @@ func (e *explicit) restrict(i int, row []chain.Entry) []chain.Entry {
 	return kept
 }
 
+// gather returns the entries of x for the system's states, and scatter writes them back.
 func (e *explicit) gather(x []float64) []float64 {
 	part := make([]float64, e.matrix.Size())
 	for i := range part {

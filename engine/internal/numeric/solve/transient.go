@@ -34,13 +34,14 @@ func (s *Solver) Series(t Transient, horizons []Horizon, precision Precision) ([
 	for _, h := range horizons {
 		longest = max(longest, h.To)
 	}
-	if estimates, err := s.projectSeries(t, horizons, longest, precision.Relative); !givesWay(err) {
+	if estimates, err := s.projectSeries(t, horizons, longest, precision.Relative); !canFallBack(err) {
 		s.Free(t.Start)
 		return estimates, err
 	}
 	return s.backwardSeries(t, horizons, longest, precision)
 }
 
+// backwardSeries sums w_k α Pᵏ r for each horizon, and ends it once the bounds on the remaining terms are close enough.
 func (s *Solver) backwardSeries(t Transient, horizons []Horizon, longest float64, precision Precision) ([]Estimate, error) {
 	p, err := s.newPowers(t, longest, precision.Relative)
 	if err != nil {
@@ -56,11 +57,11 @@ func (s *Solver) backwardSeries(t Transient, horizons []Horizon, longest float64
 		return nil, err
 	}
 	defer saving.end()
-	for surveyed := false; ; {
-		saving.offer()
+	for freshBounds := false; ; {
+		saving.saveIfDue()
 		mean, weight := Mean(p.x, s.chain.Initial())
 		pending = slices.DeleteFunc(pending, func(o *openHorizon) bool {
-			low, high := p.outlook(o.weights, surveyed).bounds(mean, weight)
+			low, high := p.tailBounds(o.weights, freshBounds).bounds(mean, weight)
 			value := o.sum.Value() + (low+high)/2
 			if high-low > precision.Relative*value && high > rounding.Negligible {
 				o.sum.Add(o.weights.at(p.k) * mean)
@@ -78,7 +79,8 @@ func (s *Solver) backwardSeries(t Transient, horizons []Horizon, longest float64
 		if p.k == p.squareAt {
 			return p.squareSeries(horizons)
 		}
-		if surveyed, err = p.advance(longest); err != nil {
+		freshBounds, err = p.advance(longest)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -113,10 +115,10 @@ func (s *Solver) Evolve(t Transient, h Horizon, precision Precision, decided fun
 		return nil, err
 	}
 	defer saving.end()
-	for surveyed := false; ; {
-		saving.offer()
-		o := p.outlook(w, surveyed)
-		if o.most <= max(precision.Floor, rounding.Negligible) || (surveyed && decided != nil && decided(sum, o.most)) {
+	for freshBounds := false; ; {
+		saving.saveIfDue()
+		o := p.tailBounds(w, freshBounds)
+		if o.most <= max(precision.Floor, rounding.Negligible) || (freshBounds && decided != nil && decided(sum, o.most)) {
 			solution.Absolute = o.most
 			break
 		}
@@ -139,7 +141,8 @@ func (s *Solver) Evolve(t Transient, h Horizon, precision Precision, decided fun
 		if weight := w.at(p.k); weight > 0 {
 			floats.AddScaled(sum, weight, p.x)
 		}
-		if surveyed, err = p.advance(h.To); err != nil {
+		freshBounds, err = p.advance(h.To)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -150,7 +153,7 @@ func (s *Solver) Evolve(t Transient, h Horizon, precision Precision, decided fun
 
 // Distribution returns the probability of each state at an instant, or the time spent in it over an interval.
 func (s *Solver) Distribution(h Horizon, precision Precision) (*Solution, error) {
-	if solution, err := s.projectDistribution(h, precision); !givesWay(err) {
+	if solution, err := s.projectDistribution(h, precision); !canFallBack(err) {
 		return solution, err
 	}
 	start, err := s.Vector()

@@ -11,15 +11,16 @@ import (
 
 const (
 	uniformising = "stepping through time"
-	// slack keeps the uniformised chain aperiodic.
+	// slack is the uniformisation rate over the largest exit rate. It keeps the uniformised chain aperiodic. It is a round
+	// figure: a larger one takes more steps, and a smaller one magnifies rounding (see stepErrorOf).
 	slack = 1.02
-	// mostSteps is where rounding errors may have grown too large to promise anything.
-	mostSteps = 2e9
+	// maxSteps is where rounding errors may have grown too large to promise anything.
+	maxSteps = 2e9
 )
 
 // Transient is a non-negative vector to be carried through time.
 type Transient struct {
-	// Start is used up. It is 0 in the Frozen states, which swallow all that enters them.
+	// Start is used up. It is 0 in the Frozen states, which absorb all that enters them.
 	Start  []float64
 	Frozen chain.Set
 	// Into, a part of Frozen, stands for a Start that is nil: the reward is each other state's rate into it.
@@ -42,13 +43,18 @@ func (t *Transient) rewardOf(state int, row []chain.Entry) (reward float64) {
 }
 
 // powers holds the k-th power of the uniformised matrix applied to a Transient, and what is known of all later ones.
+// Uniformisation (Jensen, 1953; Stewart, 1994, chapter 8) takes P = I + Q/rate and
+//
+//	exp(tQ) = Σ_k Poisson(k; rate t) Pᵏ,
+//
+// which costs about rate × t products of the matrix with a vector.
 type powers struct {
 	*Solver
 	Transient
-	op          chain.Operator
-	rate        float64
-	x, previous []float64
-	k, surveyAt int64
+	op              chain.Operator
+	rate            float64
+	x, previous     []float64
+	k, nextBoundsAt int64
 	// stepError is the relative rounding error of one step.
 	stepError float64
 	// start is a copy of Start, if the chain is small enough to be squared instead after squareAt steps.
@@ -64,7 +70,8 @@ type powers struct {
 func (s *Solver) newPowers(t Transient, longest, tolerance float64) (*powers, error) {
 	var err error
 	if t.Start == nil {
-		if t.Start, err = s.RatesInto(t.Into); err != nil {
+		t.Start, err = s.RatesInto(t.Into)
+		if err != nil {
 			return nil, err
 		}
 		for state := range t.Frozen.All() {
@@ -80,18 +87,21 @@ func (s *Solver) newPowers(t Transient, longest, tolerance float64) (*powers, er
 	if err != nil {
 		return nil, err
 	}
-	if p.rate, err = uniformRate(p.op, t.Frozen, longest); err != nil {
+	p.rate, err = uniformRate(p.op, t.Frozen, longest)
+	if err != nil {
 		return nil, err
 	}
 	if s.certify {
 		p.stepError = provenStepError(p.op)
 	}
-	if p.previous, err = s.Vector(); err != nil {
+	p.previous, err = s.Vector()
+	if err != nil {
 		return nil, err
 	}
-	p.survey()
+	p.updateBounds()
 	// Squaring takes over once the steps have cost as much, or would cost too many digits.
-	if p.squareAt = p.squaringSteps(longest); p.squareAt >= 0 {
+	p.squareAt = p.squaringSteps(longest)
+	if p.squareAt >= 0 {
 		p.start = slices.Clone(p.x)
 		if p.rate*longest < 2*float64(p.squareAt)+1000 {
 			p.squareAt = math.MaxInt64
@@ -103,8 +113,9 @@ func (s *Solver) newPowers(t Transient, longest, tolerance float64) (*powers, er
 
 // uniformRate returns the rate of the steps, for times up to longest.
 func uniformRate(op chain.Operator, frozen chain.Set, longest float64) (float64, error) {
-	rate, err := fastest(op, frozen)
-	if rate *= slack; rate == 0 {
+	rate, err := maxExitRate(op, frozen)
+	rate *= slack
+	if rate == 0 {
 		rate = 1 / max(1, longest)
 	}
 	if err == nil && math.IsInf(rate*longest, 1) {
@@ -113,8 +124,8 @@ func uniformRate(op chain.Operator, frozen chain.Set, longest float64) (float64,
 	return rate, err
 }
 
-// fastest returns the largest exit rate outside frozen.
-func fastest(op chain.Operator, frozen chain.Set) (rate float64, err error) {
+// maxExitRate returns the largest exit rate outside frozen.
+func maxExitRate(op chain.Operator, frozen chain.Set) (rate float64, err error) {
 	err = op.Exits()(func(first int, exits []float64) {
 		for i, exit := range exits {
 			if exit > rate && !frozen.Has(first+i) {
@@ -144,29 +155,30 @@ func stepErrorOf(longest int) float64 {
 
 func (p *powers) release() { p.Free(p.x, p.previous) }
 
-// advance takes one step, and reports whether it also renewed the survey.
-func (p *powers) advance(goal float64) (surveyed bool, err error) {
+// advance takes one step, and reports whether it also called updateBounds.
+func (p *powers) advance(goal float64) (freshBounds bool, err error) {
 	p.op.Step(p.previous, p.x, p.rate, p.Frozen)
 	p.x, p.previous = p.previous, p.x
 	p.k++
-	if surveyed = p.k >= p.surveyAt; surveyed {
-		p.survey()
+	freshBounds = p.k >= p.nextBoundsAt
+	if freshBounds {
+		p.updateBounds()
 	}
-	if p.k > mostSteps {
+	if p.k > maxSteps {
 		return false, diag.Errorf(diag.NoConvergence, "the time is too long for the fastest rate: it would take %.3g steps", p.rate*goal)
 	}
-	if surveyed || len(p.x) > 1<<12 || p.k%1024 == 0 {
+	if freshBounds || len(p.x) > 1<<12 || p.k%1024 == 0 {
 		p.job.Progress(uniformising, min(1, float64(p.k)/(p.rate*goal)), "step %d", p.k)
 		err = p.job.Err()
 	}
-	return surveyed, err
+	return freshBounds, err
 }
 
-// survey bounds all later powers. The matrix is non-negative, so if one step
+// updateBounds bounds all later powers. The matrix is non-negative, so if one step
 // multiplied every entry by a factor within some range, so will every later step.
 // Backwards, each entry is also a mean of earlier ones, so their range only narrows.
-func (p *powers) survey() {
-	p.surveyAt = p.k + 16 + p.k/16
+func (p *powers) updateBounds() {
+	p.nextBoundsAt = p.k + 16 + p.k/16
 	least, most, shrink, grow := math.Inf(1), 0.0, math.Inf(1), 0.0
 	for i, value := range p.x {
 		if value < least {
@@ -190,15 +202,15 @@ func (p *powers) survey() {
 	p.least, p.most, p.shrink, p.grow = least, most, shrink*(1-p.stepError), grow*(1+p.stepError)
 }
 
-// outlook bounds what the powers from the present one on add over a horizon: to an entry
-// that is now x, between low*x and high*x, and between least and most. It uses the survey's
-// ratios only if that is fresh, since they are the costlier part.
-type outlook struct{ low, high, least, most float64 }
+// tailBounds bounds what the powers from the present one on add over a horizon: to an entry
+// that is now x, between low*x and high*x, and between least and most. It uses shrink and
+// grow only if they are fresh, since they are the costlier part.
+type tailBounds struct{ low, high, least, most float64 }
 
-func (p *powers) outlook(w weights, surveyed bool) outlook {
+func (p *powers) tailBounds(w weights, freshBounds bool) tailBounds {
 	rest := w.rest(p.k)
-	o := outlook{0, math.Inf(1), rest * p.least, rest * p.most}
-	if surveyed && p.shrink <= p.grow && p.grow < 2 {
+	o := tailBounds{0, math.Inf(1), rest * p.least, rest * p.most}
+	if freshBounds && p.shrink <= p.grow && p.grow < 2 {
 		low, lowKnown := w.discounted(p.k, p.shrink)
 		high, highKnown := w.discounted(p.k, p.grow)
 		if lowKnown && highKnown {
@@ -208,8 +220,8 @@ func (p *powers) outlook(w weights, surveyed bool) outlook {
 	return o
 }
 
-// bounds applies the outlook to a mean of entries with this total weight.
-func (o outlook) bounds(mean, weight float64) (low, high float64) {
+// bounds applies the tail bounds to a mean of entries with this total weight.
+func (o tailBounds) bounds(mean, weight float64) (low, high float64) {
 	low, high = max(o.low*mean, o.least*weight), o.most*weight
 	if !math.IsInf(o.high, 1) {
 		high = min(high, o.high*mean)

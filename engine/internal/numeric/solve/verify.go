@@ -10,6 +10,8 @@ const (
 	// measureEvery is the number of sweeps between two looks at a test vector. A look costs about a quarter of a sweep.
 	measureEvery = 3
 	// A test has stalled if, from stallFrom sweeps on, twice the sweeps have left more than stallRatio of its bound.
+	// These and the next two are round figures that trade sweeps spent on the test against a looser bound or a needless
+	// change of method.
 	stallFrom, stallRatio = 24, 0.7
 	// Below modestCondition, a test ends as soon as going on with the solution itself gains digits faster.
 	modestCondition = 1e4
@@ -41,21 +43,22 @@ func (it *iteration) verified() (bool, error) {
 	return it.test.stillApplies()
 }
 
-// cramped reports whether there is no room for a test vector.
-func (it *iteration) cramped() bool {
+// lacksRoomForTest reports whether there is no room for a test vector.
+func (it *iteration) lacksRoomForTest() bool {
 	return it.test != nil && it.job.Available() < 8*int64(len(it.x))
 }
 
-// verify runs the test for at most patience sweeps, and sets the condition and the error.
-func (it *iteration) verify(tolerance float64, patience int64, saving *saver) error {
+// verify runs the test for at most maxSweeps sweeps, and sets the condition and the error.
+func (it *iteration) verify(tolerance float64, maxSweeps int64, saving *saver) error {
 	h, restore, err := it.test.vector()
 	if err != nil {
 		return err
 	}
 	it.condition = 0
 	condition := math.Inf(1)
-	if err = it.test.begin(h); err == nil {
-		condition, err = it.runTest(h, tolerance, patience, saving)
+	err = it.test.begin(h)
+	if err == nil {
+		condition, err = it.runTest(h, tolerance, maxSweeps, saving)
 	}
 	restore()
 	it.condition = condition
@@ -64,19 +67,20 @@ func (it *iteration) verify(tolerance float64, patience int64, saving *saver) er
 }
 
 // runTest returns the least bound k/c that it meets, which is infinite if c stays 0.
-func (it *iteration) runTest(h []float64, tolerance float64, patience int64, saving *saver) (float64, error) {
-	// pace is by what factor the solution's own steps have shrunk in measureEvery sweeps.
+func (it *iteration) runTest(h []float64, tolerance float64, maxSweeps int64, saving *saver) (float64, error) {
+	// ownGain is by what factor the solution's own steps have shrunk in measureEvery sweeps.
 	step := max(it.step, rounding.Unit)
-	pace := math.Pow(min(step, 1e-3), measureEvery/float64(it.sweeps))
+	ownGain := math.Pow(min(step, 1e-3), measureEvery/float64(it.sweeps))
 	modest := min(modestCondition, tolerance/(100*rounding.Unit))
 	best, atHalf, doubled := math.Inf(1), math.Inf(1), stallFrom/2
-	for k := 1; int64(k) <= patience; k++ {
-		saving.offer()
+	for k := 1; int64(k) <= maxSweeps; k++ {
+		saving.saveIfDue()
 		if err := it.job.Err(); err != nil {
 			return 0, err
 		}
 		it.test.advance(h, k)
-		if it.testSweeps++; k%measureEvery != 0 {
+		it.testSweeps++
+		if k%measureEvery != 0 {
 			continue
 		}
 		before, progress := best, it.test.progress(h)
@@ -84,7 +88,7 @@ func (it *iteration) runTest(h []float64, tolerance float64, patience int64, sav
 		if progress > 0 {
 			best = min(best, float64(k+1)/progress)
 		}
-		if best*step <= tolerance || (best <= modest && best > pace*before) {
+		if best*step <= tolerance || (best <= modest && best > ownGain*before) {
 			break
 		}
 		if k == doubled {

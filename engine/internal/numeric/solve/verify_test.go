@@ -29,7 +29,7 @@ func TestSweepsRejectAStartThatOnlyLooksConverged(t *testing.T) {
 			if err := j.Reserve(max(0, j.Available()-spare), "ballast"); err != nil {
 				t.Fatal(err)
 			}
-			if must.Get(it.run(tolerance, firstPatience)) || it.condition < 1e11 {
+			if must.Get(it.run(tolerance, sweepsBeforeFallback)) || it.condition < 1e11 {
 				t.Errorf("converged to an error of %g, with a condition of %g", it.error, it.condition)
 			}
 		})
@@ -52,7 +52,8 @@ func TestStatesBehindTheTargetDoNotFailTheTest(t *testing.T) {
 		"; place F4 = 2; a4: F4 -> Q4; s4: Q4 -> F4", false)
 	_, working := f.where(occupied)
 	times := must.Get(f.Sojourn(working, tolerance))
-	if expect(t, total(times.X), times.Relative, 1); times.Method() != "extrapolated Gauss-Seidel" {
+	expect(t, total(times.X), times.Relative, 1)
+	if times.Method() != "extrapolated Gauss-Seidel" {
 		t.Errorf("the method was %s", times.Method())
 	}
 }
@@ -63,7 +64,8 @@ func TestDriftBoundsStatesTooFarAwayForAProbability(t *testing.T) {
 	longRun := must.Get(f.LongRun(precision))
 	rates, _ := f.where(empty)
 	expectLikely(t, longRun.Effort, true)
-	if expect(t, Dot(longRun.X, rates), longRun.Relative, 0.93); !longRun.Proven || !(longRun.Absolute <= outsideMost) {
+	expect(t, Dot(longRun.X, rates), longRun.Relative, 0.93)
+	if !longRun.Proven || !(longRun.Absolute <= maxOutside) {
 		t.Errorf("proven: %v, with %g outside", longRun.Proven, longRun.Absolute)
 	}
 }

@@ -8,17 +8,17 @@ import (
 )
 
 const (
-	// A window books this much for each state and each arc, which covers its users' vectors and the growth of slices.
+	// A window reserves this much for each state and each arc, which covers its users' vectors and the growth of slices.
 	windowStateBytes, windowArcBytes = 160, 24
-	// windowStride is how much memory it books at a time.
+	// windowStride is how much memory it reserves at a time.
 	windowStride = 1 << 16
 )
 
-// errSpreadOut says that too much of the chain matters for a window to pay.
-var errSpreadOut = errors.New("the probability is spread over too many states")
+// errNotConcentrated says that too much of the chain matters for a window to pay.
+var errNotConcentrated = errors.New("the probability is spread over too many states")
 
-// window is a part of a chain written out, with its states numbered in the order in which they were met.
-// A state is open once its row has been read. The others form the fringe.
+// window is a part of a chain in explicit form, with its states numbered in the order in which they were met.
+// A state is open once its row has been read. The others form the frontier.
 type window struct {
 	job *job.Job
 	op  chain.Operator
@@ -34,8 +34,8 @@ type window struct {
 	// opened counts those states, and longestRow is the most entries that one of them had.
 	opened, longestRow int
 
-	buffer []chain.Entry
-	booked int64
+	buffer   []chain.Entry
+	reserved int64
 }
 
 type windowRow struct {
@@ -49,10 +49,10 @@ func (s *Solver) newWindow(frozen chain.Set) (*window, error) {
 	return &window{job: s.job, op: op, frozen: frozen, number: map[int]int32{}}, err
 }
 
-func (w *window) release() { w.job.Release(w.booked) }
+func (w *window) release() { w.job.Release(w.reserved) }
 
-// meet returns the number of a state, which joins the fringe if it is new.
-func (w *window) meet(state int) int32 {
+// add returns the number of a state, which joins the frontier if it is new.
+func (w *window) add(state int) int32 {
 	i, known := w.number[state]
 	if !known {
 		i = int32(len(w.states))
@@ -66,24 +66,26 @@ func (w *window) open(i int) error {
 	row := windowRow{from: len(w.targets), open: true}
 	w.buffer = w.op.Row(w.states[i], w.buffer[:0])
 	for _, e := range w.buffer {
-		if row.exit += e.Value; e.Value > 0 && !w.frozen.Has(e.State) {
-			w.targets, w.rates = append(w.targets, w.meet(e.State)), append(w.rates, e.Value)
+		row.exit += e.Value
+		if e.Value > 0 && !w.frozen.Has(e.State) {
+			w.targets, w.rates = append(w.targets, w.add(e.State)), append(w.rates, e.Value)
 		}
 	}
 	row.to = len(w.targets)
 	w.rows[i] = row
 	w.opened, w.longestRow = w.opened+1, max(w.longestRow, len(w.buffer))
-	missing := windowStateBytes*int64(len(w.states)) + windowArcBytes*int64(len(w.targets)) - w.booked
+	missing := windowStateBytes*int64(len(w.states)) + windowArcBytes*int64(len(w.targets)) - w.reserved
 	if missing <= 0 {
 		return nil
 	}
-	if missing += windowStride; missing > w.job.Available() {
-		return errSpreadOut
+	missing += windowStride
+	if missing > w.job.Available() {
+		return errNotConcentrated
 	}
 	if err := w.job.Reserve(missing, "the likely states"); err != nil {
 		return err
 	}
-	w.booked += missing
+	w.reserved += missing
 	return w.job.Err()
 }
 

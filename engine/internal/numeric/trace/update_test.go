@@ -24,12 +24,12 @@ func iterates(change float64) (before, after []float64) {
 }
 
 func traceOf(width Width, x []float64, change float64) Trace {
-	leap := Leap{Keep: New(width, len(x)).For(change), Floor: floor}
-	leap.Apply(slices.Clone(x), 0, len(x))
-	return leap.Keep
+	update := Update{Keep: New(width, len(x)).For(change), Floor: floor}
+	update.Apply(slices.Clone(x), 0, len(x))
+	return update.Keep
 }
 
-func TestALeapOfOneLeadsBack(t *testing.T) {
+func TestAnUpdateOfOneLeadsBack(t *testing.T) {
 	for width, precision := range map[Width]float64{Narrow: 2e-3, Full: 1e-5} {
 		for _, change := range []float64{0.2, 1e-3, 1e-6, 1e-9} {
 			before, x := iterates(change)
@@ -37,7 +37,7 @@ func TestALeapOfOneLeadsBack(t *testing.T) {
 			if old.Reach() < change {
 				t.Errorf("width %d: a change of %g is out of reach", width, change)
 			}
-			(&Leap{Terms: []Term{{old, 1}}, Keep: old, Floor: floor}).Apply(x, 0, len(x))
+			(&Update{Terms: []Term{{old, 1}}, Keep: old, Floor: floor}).Apply(x, 0, len(x))
 			for i, want := range before {
 				if !(math.Abs(x[i]-want) <= precision*change*want) {
 					t.Fatalf("width %d, change %g: entry %d is %v, want %v", width, change, i, x[i], want)
@@ -51,10 +51,10 @@ func TestEntriesAtRestStayAndNoneChangesSign(t *testing.T) {
 	for _, width := range []Width{Narrow, Full} {
 		old := traceOf(width, []float64{0, 0.3, 1.25, 3, 0, 0.3, 1.25, 3}, 1)
 		x := []float64{0, 0.3, 1, 1, 0, 0.3, 1, 1}
-		leap := Leap{Terms: []Term{{old, -100}}, Keep: old, Floor: floor}
-		leap.Apply(x, 0, 5)
-		leap.Apply(x, 5, 8)
-		if want := []float64{0, 0.3, Wild, 1, 0, 0.3, Wild, 1}; !slices.Equal(x, want) {
+		update := Update{Terms: []Term{{old, -100}}, Keep: old, Floor: floor}
+		update.Apply(x, 0, 5)
+		update.Apply(x, 5, 8)
+		if want := []float64{0, 0.3, MaxDistance, 1, 0, 0.3, MaxDistance, 1}; !slices.Equal(x, want) {
 			t.Errorf("width %d: got %v, want %v", width, x, want)
 		}
 	}
@@ -64,10 +64,10 @@ func TestLanesAgreeWithGo(t *testing.T) {
 	for _, change := range []float64{1.5, 1e-2, 1e-13} {
 		before, x := iterates(change)
 		terms := []Term{{traceOf(Full, before, change), -7}, {traceOf(Full, before, change/1e5), 2.5}}
-		fast, plain := Leap{terms, New(Full, len(x)).For(change), floor}, Leap{terms, New(Full, len(x)).For(change), floor}
+		fast, plain := Update{terms, New(Full, len(x)).For(change), floor}, Update{terms, New(Full, len(x)).For(change), floor}
 		want := slices.Clone(x)
 		fast.Apply(x, 1, len(x))
-		leapGo(&plain, want, 1, len(x), func(t Trace) []int32 { return t.full })
+		updateGo(&plain, want, 1, len(x), func(t Trace) []int32 { return t.full })
 		near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-14*b }
 		if !slices.EqualFunc(x, want, near) || !slices.Equal(fast.Keep.full, plain.Keep.full) {
 			t.Errorf("change %g: the results differ", change)

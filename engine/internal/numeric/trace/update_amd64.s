@@ -3,8 +3,8 @@
 #include "textflag.h"
 #include "go_asm.h"
 
-// func leapAVX2(x []float64, keep []int32, terms []Term, from int, shift uint64, floor, wild float64)
-TEXT ·leapAVX2(SB), NOSPLIT, $0-104
+// func updateAVX2(x []float64, keep []int32, terms []Term, from int, shift uint64, floor, maxDistance float64)
+TEXT ·updateAVX2(SB), NOSPLIT, $0-104
 	MOVQ         x_base+0(FP), DI
 	MOVQ         x_len+8(FP), CX
 	MOVQ         keep_base+24(FP), SI
@@ -15,7 +15,7 @@ TEXT ·leapAVX2(SB), NOSPLIT, $0-104
 	MOVQ         from+72(FP), AX
 	VMOVQ        shift+80(FP), X15
 	VBROADCASTSD floor+88(FP), Y14
-	VBROADCASTSD wild+96(FP), Y13
+	VBROADCASTSD maxDistance+96(FP), Y13
 	VPCMPEQQ     Y12, Y12, Y12
 	VPSRLQ       $63, Y12, Y11     // 1
 	VPSRLQ       $1, Y12, Y12      // all but the sign
@@ -26,7 +26,7 @@ four:
 	VANDPD  Y12, Y0, Y2    // the magnitudes
 	VADDPD  Y14, Y2, Y3
 	VMULPD  Y13, Y3, Y3    // the limits
-	VXORPD  Y4, Y4, Y4     // the leaps
+	VXORPD  Y4, Y4, Y4     // the updates
 	MOVQ    R8, R10
 	JMP     more
 
