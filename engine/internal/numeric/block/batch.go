@@ -7,6 +7,7 @@ import "slices"
 // Spare lanes repeat the first block.
 type batch [lanes]int
 
+// members is the number of distinct blocks.
 func (b *batch) members() int {
 	count := 1
 	for count < lanes && b[count] != b[0] {
@@ -20,6 +21,7 @@ type cursor struct{ group, block, end int }
 
 // work is one thread's part of a sweep. It holds several independent groups at once and goes through
 // each in order, which keeps the reading of memory sequential. Their next blocks make the batches.
+// It calls single on a block that is swept alone and batched on a batch. place is as for readyQueue.exchange.
 func (m *Matrix) work(q *readyQueue, place float64, single func(block int), batched func(*batch)) {
 	// Even after a panic, or the other threads would wait for ever.
 	defer q.close()
@@ -48,7 +50,8 @@ func (m *Matrix) work(q *readyQueue, place float64, single func(block int), batc
 				}
 				prefetchSchedule(m, c.block, step)
 				b[count], count = c.block, count+1
-				if c.block += step; c.block == c.end {
+				c.block += step
+				if c.block == c.end {
 					finished = append(finished, c.group)
 				}
 			}
@@ -87,12 +90,16 @@ func (m *Matrix) nextInner(held []cursor) (best int) {
 	return best
 }
 
+// prepareSweeps does, once for each direction, what only sweeps need: it chooses the threads and the batches, and
+// orders the entries.
 func (m *Matrix) prepareSweeps(reverse bool) {
-	const leastWidth = 1.25
-	if m.sweepers == nil {
+	// Below this parallelism, threads would mostly wait for each other. It is a round figure.
+	const minWidth = 1.25
+	if m.sweepWorkers == nil {
 		m.chooseBatched()
-		if m.sweepers = m.workers; m.groups.width() < leastWidth {
-			m.sweepers = m.workers[:1]
+		m.sweepWorkers = m.workers
+		if m.groups.width() < minWidth {
+			m.sweepWorkers = m.workers[:1]
 		}
 	}
 	if m.prepared[direction(reverse)] {
@@ -111,9 +118,10 @@ func (m *Matrix) prepareSweeps(reverse bool) {
 // chooseBatched batches the inner parts that have work to share, fit the cache, and fill most lanes in a dry run on
 // one thread. The two ways round differently, so the choice must not depend on the threads or their timing.
 func (m *Matrix) chooseBatched() {
-	const leastFill, leastEntries, leastPerState, largest = 0.6, 100, 0.5, 2048
+	// Round figures: a batch pays for copying its blocks into lanes, so it needs full lanes and enough entries to repay that.
+	const minFill, minEntries, minPerState, largest = 0.6, 100, 0.5, 2048
 	for _, in := range m.inners {
-		in.batched = in.rows <= largest && float64(len(in.entries)) >= max(leastEntries, leastPerState*float64(in.rows))
+		in.batched = in.rows <= largest && float64(len(in.entries)) >= max(minEntries, minPerState*float64(in.rows))
 	}
 	// Where blocks differ, more groups are needed to find four alike.
 	m.held = lanes * min(2, len(m.inners))
@@ -123,7 +131,7 @@ func (m *Matrix) chooseBatched() {
 		filled[inner], room[inner] = filled[inner]+b.members(), room[inner]+lanes
 	})
 	for k, in := range m.inners {
-		in.batched = in.batched && float64(filled[k]) >= leastFill*float64(room[k])
+		in.batched = in.batched && float64(filled[k]) >= minFill*float64(room[k])
 	}
 	if !slices.ContainsFunc(m.inners, func(in *inner) bool { return in.batched }) {
 		m.held = 1

@@ -14,11 +14,13 @@ type diagonal struct {
 	largest int
 }
 
+// exitBlock gives state i of a block the exit rate common + vectors[vector].rates[i].
 type exitBlock struct {
 	common float64
 	vector int
 }
 
+// exitVector is the part of the exit rates that varies within a block, and its least entry.
 type exitVector struct {
 	rates []float64
 	least float64
@@ -58,6 +60,7 @@ func (d *diagonalBuilder) add(rows Rows) error {
 	return d.job.Reserve(bytes, purpose)
 }
 
+// kernelExits sums the rows of the terms that have a kernel.
 func kernelExits(rows Rows) exitVector {
 	rates := make([]float64, rows.Size)
 	for _, t := range rows.Terms {

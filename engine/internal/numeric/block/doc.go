@@ -1,7 +1,7 @@
 // Package block multiplies by a rate matrix that is given as a schedule of blocks.
 //
 // The states are cut into consecutive blocks. The rows of a block are a sum of
-// terms, each a weight times a small shared Kernel applied to a stretch of the
+// terms, each a weight times a small shared Kernel applied to a run of the
 // vector. Most kernels are the identity, so most of the work is contiguous
 // multiply-adds, done with AVX2 and FMA where the processor has them.
 //

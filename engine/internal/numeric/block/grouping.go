@@ -1,9 +1,10 @@
 package block
 
-// Threads share out about groupsWanted groups of blocks, none much under leastGroup states.
+// Threads share out about groupsWanted groups of blocks, none much under minGroupStates states.
 const (
-	groupsWanted = 256
-	leastGroup   = 4096
+	// Both are round figures: more groups balance the threads better, and each costs a turn at the queue's lock.
+	groupsWanted   = 256
+	minGroupStates = 4096
 )
 
 // Grouping places the boundaries of groups while a Source walks down a decision diagram.
@@ -13,9 +14,11 @@ type Grouping struct {
 }
 
 // NewGrouping returns the Grouping for a chain of so many states.
-func NewGrouping(states int) Grouping { return Grouping{size: max(leastGroup, states/groupsWanted)} }
+func NewGrouping(states int) Grouping {
+	return Grouping{size: max(minGroupStates, states/groupsWanted)}
+}
 
-// Enter notes the step from a node of some size to its child whose states begin at first.
+// Enter records the step from a node of some size to its child whose states begin at first.
 // Groups that begin where a large node's child does depend on few others.
 func (g *Grouping) Enter(size, first int, firstChild bool) {
 	if size > g.size && (first-g.start >= g.size/4 || firstChild) {

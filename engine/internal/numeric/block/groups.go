@@ -7,8 +7,9 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/job"
 )
 
-// statesPerThread is the least work that pays for waking a thread.
-const statesPerThread = 1 << 14
+// minStatesPerThread is the least work that pays for waking a thread.
+// It is a round figure.
+const minStatesPerThread = 1 << 14
 
 // groups are runs of blocks, the units that threads take on.
 type groups struct {
@@ -23,12 +24,13 @@ type groups struct {
 
 // groupsFor takes the suggested boundaries, and adds more if those make a chain in which each group waits for the last.
 func groupsFor(m *Matrix, boundaries []int) *groups {
-	const enoughWidth, mostGroups = 8, 1 << 16
+	// Round figures: finer groups let more threads work, but take longer to link and to hand out.
+	const enoughWidth, maxGroups = 8, 1 << 16
 	coarse := newGroups(m, boundaries)
 	if coarse.width() >= enoughWidth {
 		return coarse
 	}
-	size := max(leastGroup/2, m.Size()/mostGroups)
+	size := max(minGroupStates/2, m.Size()/maxGroups)
 	var finer []int
 	for k, from := range boundaries {
 		finer = append(finer, from)
@@ -44,6 +46,7 @@ func groupsFor(m *Matrix, boundaries []int) *groups {
 	return coarse
 }
 
+// newGroups cuts the blocks at the boundaries, and links each two groups of which one reads the other.
 func newGroups(m *Matrix, boundaries []int) *groups {
 	count := len(boundaries)
 	g := &groups{starts: append(boundaries, len(m.blocks)-1), states: m.Size()}
@@ -73,7 +76,7 @@ func newGroups(m *Matrix, boundaries []int) *groups {
 	return g
 }
 
-// eachRead calls visit with each stretch of other blocks' states that a block reads.
+// eachRead calls visit with each run of other blocks' states that a block reads.
 func (m *Matrix) eachRead(block int, visit func(first, size int)) {
 	plain, mapped := m.terms(block)
 	for _, t := range plain {
@@ -84,7 +87,7 @@ func (m *Matrix) eachRead(block int, visit func(first, size int)) {
 	}
 }
 
-// width is how many groups a sweep can work on at once, on average.
+// width is how many groups a sweep can work on at once, on average: all states over those on the critical path.
 func (g *groups) width() float64 {
 	finish := make([]int, g.count())
 	for k := range finish {
@@ -106,7 +109,7 @@ func (g *groups) link(earlier, later int) {
 func (g *groups) count() int { return len(g.starts) - 1 }
 
 func (g *groups) usefulThreads(threads int) int {
-	return max(1, min(threads, g.count(), g.states/statesPerThread))
+	return max(1, min(threads, g.count(), g.states/minStatesPerThread))
 }
 
 // anyOrder calls work on the blocks of every group.

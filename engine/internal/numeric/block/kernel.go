@@ -16,7 +16,7 @@ type Entry struct {
 // lanes is the width of the vector unit, in doubles.
 const lanes = 4
 
-// quad is a stretch of one diagonal, from a row that is a multiple of lanes. The assembly relies on its layout.
+// quad is a run of one diagonal, from a row that is a multiple of lanes. The assembly relies on its layout.
 type quad struct {
 	row, column int32
 	weights     [lanes]float64
@@ -82,6 +82,7 @@ func (k *Kernel) row(i int32) []Entry {
 	return k.entries[from:to]
 }
 
+// pack arranges the entries for the vector unit, on first use.
 func (k *Kernel) pack() *packed {
 	if k.packed == nil {
 		k.packed = pack(k.entries, k.columns)
@@ -128,10 +129,12 @@ type inner struct {
 
 // split separates the entries that read old values, which need no order, from those that read new ones.
 type split struct {
-	old   *packed
-	fresh []Entry
+	// old has the entries whose column the sweep has not reached yet, and updated the others, in an order of substitution.
+	old     *packed
+	updated []Entry
 }
 
+// direction is the index of a sweep's direction: 0 for forward, 1 for reverse.
 func direction(reverse bool) int {
 	if reverse {
 		return 1
@@ -139,26 +142,27 @@ func direction(reverse bool) int {
 	return 0
 }
 
+// prepare makes the Gauss-Seidel splitting of the inner part into its two triangles, for one direction.
 func (in *inner) prepare(reverse bool) {
 	if in.splits[direction(reverse)] != nil {
 		return
 	}
-	var old, fresh []Entry
+	var old, updated []Entry
 	for _, e := range in.entries {
 		if (e.Column < e.Row) != reverse {
-			fresh = append(fresh, e)
+			updated = append(updated, e)
 		} else {
 			old = append(old, e)
 		}
 	}
 	if reverse {
-		slices.Reverse(fresh)
+		slices.Reverse(updated)
 	}
 	// Rows of equal depth do not wait for each other, so the processor overlaps them.
 	depth := make([]int32, in.rows)
-	for _, e := range fresh {
+	for _, e := range updated {
 		depth[e.Row] = max(depth[e.Row], depth[e.Column]+1)
 	}
-	slices.SortStableFunc(fresh, func(a, b Entry) int { return cmp.Compare(depth[a.Column], depth[b.Column]) })
-	in.splits[direction(reverse)] = &split{pack(old, in.columns), fresh}
+	slices.SortStableFunc(updated, func(a, b Entry) int { return cmp.Compare(depth[a.Column], depth[b.Column]) })
+	in.splits[direction(reverse)] = &split{pack(old, in.columns), updated}
 }

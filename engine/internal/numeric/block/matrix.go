@@ -10,7 +10,9 @@ import (
 // Matrix is a chain.Operator given by a block schedule.
 type Matrix struct {
 	// blocks ends with a sentinel that closes the last block's ranges.
-	blocks   []span
+	blocks []span
+	// plain and mapped hold the terms that read other blocks, without and with a kernel. inners holds the distinct parts
+	// that read a block itself.
 	plain    []plainTerm
 	mapped   []mappedTerm
 	kernels  []*Kernel
@@ -18,10 +20,11 @@ type Matrix struct {
 	diagonal *diagonal
 	entries  int64
 	groups   *groups
-	// sweepers are the workers that a sweep can keep busy. They are chosen at the first one.
-	sweepers []*worker
+	// sweepWorkers are the workers that a sweep can keep busy. They are chosen at the first one.
+	sweepWorkers []*worker
 	// held is how many groups a thread sweeps at once.
-	held     int
+	held int
+	// prepared says for each direction whether prepareSweeps has run.
 	prepared [2]bool
 	workers  []*worker
 }
@@ -37,6 +40,7 @@ type plainTerm struct {
 	weight float64
 }
 
+// mappedTerm is weight times kernels[kernel], over the columns from first on.
 type mappedTerm struct {
 	first  int
 	weight float64
@@ -63,6 +67,7 @@ func NewMatrix(j *job.Job, source Source) (*Matrix, error) {
 	})
 }
 
+// build makes the schedule of a source, with exit rates that are given.
 func build(j *job.Job, diagonal *diagonal, source Source) (*Matrix, error) {
 	b := builder{Matrix: &Matrix{diagonal: diagonal}, job: j, kernelIndex: map[*Kernel]int{}, innerIndex: map[string]int{}}
 	if err := source(b.add); err != nil {
@@ -77,6 +82,7 @@ func build(j *job.Job, diagonal *diagonal, source Source) (*Matrix, error) {
 	return m, nil
 }
 
+// builder collects a Matrix block by block, and shares equal kernels and inner parts.
 type builder struct {
 	*Matrix
 	job         *job.Job
@@ -108,7 +114,8 @@ func (b *builder) add(rows Rows) error {
 		}
 	}
 	var err error
-	if at.inner, err = b.inner(rows); err != nil {
+	at.inner, err = b.inner(rows)
+	if err != nil {
 		return err
 	}
 	b.entries += int64(len(b.inners[at.inner].entries))
@@ -116,6 +123,7 @@ func (b *builder) add(rows Rows) error {
 	return b.job.Reserve(int64(spanBytes+plainBytes*(len(b.plain)-at.plain)+mappedBytes*(len(b.mapped)-at.mapped)), purpose)
 }
 
+// index returns the number of a kernel, which is added if it is new.
 func (b *builder) index(k *Kernel) int {
 	index, ok := b.kernelIndex[k]
 	if !ok {
@@ -190,8 +198,8 @@ func (m *Matrix) Relax(x []float64, s chain.Sweep) (change float64) {
 	m.checkLength(x)
 	m.prepareSweeps(s.Reverse)
 	queue := newReadyQueue(m.groups, s.Reverse)
-	job.Together(len(m.sweepers), func(thread int) {
-		w, place := m.sweepers[thread], float64(thread)/float64(max(1, len(m.sweepers)-1))
+	job.Together(len(m.sweepWorkers), func(thread int) {
+		w, place := m.sweepWorkers[thread], float64(thread)/float64(max(1, len(m.sweepWorkers)-1))
 		m.work(queue, place, func(block int) { w.relax(block, x, &s) }, func(b *batch) { w.relaxBatch(b, x, &s) })
 	})
 	for _, w := range m.workers {

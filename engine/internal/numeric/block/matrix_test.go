@@ -81,7 +81,7 @@ func exercise(op chain.Operator) []float64 {
 
 // batchAll overrides the choice of what to sweep in batches.
 func batchAll(m *Matrix, batched bool) {
-	m.sweepers, m.held, m.prepared = m.workers, 2*lanes, [2]bool{}
+	m.sweepWorkers, m.held, m.prepared = m.workers, 2*lanes, [2]bool{}
 	for _, in := range m.inners {
 		in.batched = batched
 	}
@@ -112,8 +112,8 @@ func TestThreadsChangeNoBit(t *testing.T) {
 	if !slices.Equal(exercise(one), exercise(four)) {
 		t.Error("four threads give other results than one")
 	}
-	if len(four.sweepers) != 4 {
-		t.Fatalf("%d threads swept", len(four.sweepers))
+	if len(four.sweepWorkers) != 4 {
+		t.Fatalf("%d threads swept", len(four.sweepWorkers))
 	}
 	batchAll(one, true)
 	batchAll(four, true)

@@ -20,7 +20,8 @@ func NewPair(j *job.Job, source func(transposed bool) Source) *Pair {
 // Outgoing implements chain.Chain.
 func (p *Pair) Outgoing() (_ chain.Operator, err error) {
 	if p.outgoing == nil {
-		if p.outgoing, err = NewMatrix(p.job, p.source(false)); err != nil {
+		p.outgoing, err = NewMatrix(p.job, p.source(false))
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -8,6 +8,7 @@ import (
 // vector is the same state of several blocks, one to a lane.
 type vector [lanes]float64
 
+// vectorBytes is the size of a vector.
 const vectorBytes = 8 * lanes
 
 // instruction is either a row, followed by count entries, or one of those. The offset is

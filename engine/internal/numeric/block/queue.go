@@ -7,14 +7,15 @@ import (
 	"sync/atomic"
 )
 
-// readyQueue hands out the groups whose turn has come.
-// A group's turn comes once its earlier neighbours are finished, or in reverse its later ones.
+// readyQueue hands out the groups that are ready, in a topological order.
+// A group is ready once its earlier neighbours are finished, or in reverse its later ones.
 type readyQueue struct {
-	reverse   bool
-	followers [][]int
+	reverse    bool
+	successors [][]int
 
-	mu       sync.Mutex
-	waitsFor []int
+	mu sync.Mutex
+	// pendingCount is how many unfinished groups each group still waits for.
+	pendingCount []int
 	// ready is sorted so that the group nearest the sweep's start is last.
 	ready   []int
 	untaken int
@@ -26,10 +27,11 @@ type readyQueue struct {
 }
 
 func newReadyQueue(g *groups, reverse bool) *readyQueue {
-	q := &readyQueue{followers: g.neighbours[direction(reverse)], waitsFor: make([]int, g.count()), untaken: g.count(), reverse: reverse}
+	q := &readyQueue{successors: g.neighbours[direction(reverse)], pendingCount: make([]int, g.count()), untaken: g.count(), reverse: reverse}
 	q.changed.L = &q.mu
 	for k, before := range g.neighbours[direction(!reverse)] {
-		if q.waitsFor[k] = len(before); len(before) == 0 {
+		q.pendingCount[k] = len(before)
+		if len(before) == 0 {
 			q.insert(k)
 		}
 	}
@@ -50,8 +52,9 @@ func (q *readyQueue) exchange(finished, taken []int, room int, busy bool, place 
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for _, k := range finished {
-		for _, follower := range q.followers[k] {
-			if q.waitsFor[follower]--; q.waitsFor[follower] == 0 {
+		for _, follower := range q.successors[k] {
+			q.pendingCount[follower]--
+			if q.pendingCount[follower] == 0 {
 				q.insert(follower)
 			}
 		}
@@ -66,14 +69,15 @@ func (q *readyQueue) exchange(finished, taken []int, room int, busy bool, place 
 		q.untaken--
 	}
 	if q.idle > 0 && (len(q.ready) > 0 || q.untaken == 0) {
-		q.announce()
+		q.broadcast()
 	}
 	return taken
 }
 
-// wait returns after the next announcement. That is mostly within microseconds, so it
+// wait returns after the next broadcast. That is mostly within microseconds, so it
 // spins first. Then it sleeps, as the thread that it waits for may need its core.
 func (q *readyQueue) wait() {
+	// A round figure: a longer spin wastes a shared core, and a shorter one pays for more wake-ups.
 	const spins = 1 << 20
 	seen := q.changes.Load()
 	q.idle++
@@ -87,7 +91,7 @@ func (q *readyQueue) wait() {
 	q.idle--
 }
 
-func (q *readyQueue) announce() {
+func (q *readyQueue) broadcast() {
 	q.changes.Add(1)
 	q.changed.Broadcast()
 }
@@ -97,5 +101,5 @@ func (q *readyQueue) close() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.untaken = 0
-	q.announce()
+	q.broadcast()
 }

@@ -35,6 +35,7 @@ type signatures struct {
 
 func (s *signatures) reset() { s.key = s.key[:0] }
 
+// add appends a term to the key. own says that it reads the block itself.
 func (s *signatures) add(t Term, own bool) {
 	if s.kernels == nil {
 		s.kernels = map[*Kernel]uint32{}

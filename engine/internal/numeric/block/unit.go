@@ -11,7 +11,7 @@ type unit bool
 
 const portable unit = false
 
-// gatherGo sets sums to the sum of the terms' stretches of x.
+// gatherGo sets sums to the sum of the terms' runs of x.
 func gatherGo(sums, x []float64, terms []plainTerm) {
 	clear(sums)
 	for _, t := range terms {
@@ -50,13 +50,14 @@ func substituteGo(x, gains []float64, entries []Entry) {
 	}
 }
 
-// advanceGo takes one step of the uniformised chain.
-func advanceGo(y, x, sums, exits []float64, common, period float64) {
+// advanceGo takes one step of the uniformised chain: y = x + stepLength (sums − exit rate × x).
+func advanceGo(y, x, sums, exits []float64, common, stepLength float64) {
 	for i := range y {
-		y[i] = flush(x[i] + period*(sums[i]-(common+exits[i])*x[i]))
+		y[i] = flush(x[i] + stepLength*(sums[i]-(common+exits[i])*x[i]))
 	}
 }
 
+// flush returns 0 for a value so small that it could become denormal.
 func flush(v float64) float64 {
 	if math.Abs(v) < rounding.Flushed {
 		return 0
@@ -73,8 +74,8 @@ func interleaveGo(to []vector, from *[lanes][]float64) {
 	}
 }
 
-// separateGo undoes interleaveGo.
-func separateGo(to *[lanes][]float64, from []vector) {
+// deinterleaveGo undoes interleaveGo.
+func deinterleaveGo(to *[lanes][]float64, from []vector) {
 	for k, values := range to {
 		for i := range from {
 			values[i] = from[i][k]

@@ -3,11 +3,11 @@
 package block
 
 import (
+	"github.com/kronet-pn/kronet/engine/internal/numeric/simd"
 	"github.com/kronet-pn/kronet/engine/internal/rounding"
-	"golang.org/x/sys/cpu"
 )
 
-func bestUnit() unit { return unit(cpu.X86.HasAVX2 && cpu.X86.HasFMA) }
+func bestUnit() unit { return unit(simd.AVX2()) }
 
 func (u unit) gather(sums, x []float64, terms []plainTerm, ahead int) {
 	if u == portable || len(sums) < lanes || len(terms) == 0 {
@@ -41,11 +41,11 @@ func (u unit) substitute(x, gains []float64, entries []Entry) {
 	}
 }
 
-func (u unit) advance(y, x, sums, exits []float64, common, period float64) {
+func (u unit) advance(y, x, sums, exits []float64, common, stepLength float64) {
 	if u == portable {
-		advanceGo(y, x, sums, exits, common, period)
+		advanceGo(y, x, sums, exits, common, stepLength)
 	} else {
-		advanceAVX2(y, x, sums, exits, common, period, rounding.Flushed)
+		advanceAVX2(y, x, sums, exits, common, stepLength, rounding.Flushed)
 	}
 }
 
@@ -57,11 +57,11 @@ func (u unit) interleave(to []vector, from *[lanes][]float64) {
 	}
 }
 
-func (u unit) separate(to *[lanes][]float64, from []vector) {
+func (u unit) deinterleave(to *[lanes][]float64, from []vector) {
 	if u == portable || len(from) < lanes {
-		separateGo(to, from)
+		deinterleaveGo(to, from)
 	} else {
-		separateAVX2(to, from)
+		deinterleaveAVX2(to, from)
 	}
 }
 
@@ -84,13 +84,13 @@ func prefetchSchedule(m *Matrix, block, step int)
 //go:noescape
 func prefetchBeside(values []float64, ahead int)
 
-// interleaveAVX2 and separateAVX2 need at least lanes vectors.
+// interleaveAVX2 and deinterleaveAVX2 need at least lanes vectors.
 //
 //go:noescape
 func interleaveAVX2(to []vector, from *[lanes][]float64)
 
 //go:noescape
-func separateAVX2(to *[lanes][]float64, from []vector)
+func deinterleaveAVX2(to *[lanes][]float64, from []vector)
 
 //go:noescape
 func relaxAVX2(x, sums, exits []vector, program []instruction, common *vector, omega, least float64)
@@ -110,4 +110,4 @@ func updateAVX2(x, sums, exits []float64, common, omega, least float64)
 func substituteFMA(x, gains []float64, entries []Entry)
 
 //go:noescape
-func advanceAVX2(y, x, sums, exits []float64, common, period, least float64)
+func advanceAVX2(y, x, sums, exits []float64, common, stepLength, least float64)

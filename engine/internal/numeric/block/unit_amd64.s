@@ -248,7 +248,7 @@ TEXT ·advanceAVX2(SB), NOSPLIT, $0-120
 	MOVQ         sums_base+48(FP), SI
 	MOVQ         exits_base+72(FP), DX
 	VBROADCASTSD common+96(FP), Y15
-	VBROADCASTSD period+104(FP), Y14
+	VBROADCASTSD stepLength+104(FP), Y14
 	VBROADCASTSD least+112(FP), Y13
 	VPCMPEQQ     Y12, Y12, Y12
 	VPSRLQ       $1, Y12, Y12
@@ -330,8 +330,8 @@ done:
 	VZEROUPPER
 	RET
 
-// func separateAVX2(to *[4][]float64, from []vector)
-TEXT ·separateAVX2(SB), NOSPLIT, $0-32
+// func deinterleaveAVX2(to *[4][]float64, from []vector)
+TEXT ·deinterleaveAVX2(SB), NOSPLIT, $0-32
 	MOVQ to+0(FP), DX
 	MOVQ from_base+8(FP), SI
 	MOVQ from_len+16(FP), CX

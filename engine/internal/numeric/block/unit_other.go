@@ -16,13 +16,13 @@ func (unit) update(x, sums, exits []float64, common, omega float64) {
 
 func (unit) substitute(x, gains []float64, entries []Entry) { substituteGo(x, gains, entries) }
 
-func (unit) advance(y, x, sums, exits []float64, common, period float64) {
-	advanceGo(y, x, sums, exits, common, period)
+func (unit) advance(y, x, sums, exits []float64, common, stepLength float64) {
+	advanceGo(y, x, sums, exits, common, stepLength)
 }
 
 func (unit) interleave(to []vector, from *[lanes][]float64) { interleaveGo(to, from) }
 
-func (unit) separate(to *[lanes][]float64, from []vector) { separateGo(to, from) }
+func (unit) deinterleave(to *[lanes][]float64, from []vector) { deinterleaveGo(to, from) }
 
 func (unit) relax(x, sums, exits []vector, program []instruction, common *vector, omega float64) {
 	relaxGo(x, sums, exits, program, common, omega)

@@ -8,6 +8,7 @@ import (
 
 // readAhead is how many bytes further on memory is fetched early. Later blocks mostly read on
 // from where this one does, but from more places at once than the processor keeps track of.
+// It is a round figure: a shorter distance hides less latency, and a longer one evicts data before its use.
 const readAhead = 4096
 
 // worker applies the schedule block by block. Each thread has its own.
@@ -16,7 +17,8 @@ type worker struct {
 	unit unit
 	// sums has room for a quad that reaches past the largest block.
 	sums, saved []float64
-	change      float64
+	// change is the largest relative change that this worker has seen in the running sweep.
+	change float64
 	laneScratch
 }
 
@@ -43,6 +45,8 @@ func (w *worker) collect(sums []float64, block int, x []float64, s *chain.Sweep)
 	return sums
 }
 
+// relax sweeps one block. It first updates every state from the old values, which vectorises, and then adds the terms
+// in new values by substitution. The result is that of Gauss-Seidel.
 func (w *worker) relax(block int, x []float64, s *chain.Sweep) {
 	first, end := w.blocks[block].first, w.blocks[block+1].first
 	frozen := s.Frozen.Within(first, end)
@@ -67,7 +71,7 @@ func (w *worker) relax(block int, x []float64, s *chain.Sweep) {
 			}
 		}
 	}
-	w.unit.substitute(own, sums, parts.fresh)
+	w.unit.substitute(own, sums, parts.updated)
 	if s.Floor > 0 {
 		change := w.change
 		for i, value := range own {
@@ -77,7 +81,8 @@ func (w *worker) relax(block int, x []float64, s *chain.Sweep) {
 	}
 }
 
-func (w *worker) step(block int, y, x []float64, period float64, frozen chain.Set) {
+// step is Matrix.Step on one block. stepLength is the reciprocal of the uniformisation rate.
+func (w *worker) step(block int, y, x []float64, stepLength float64, frozen chain.Set) {
 	first, end := w.blocks[block].first, w.blocks[block+1].first
 	kept := frozen.Within(first, end)
 	if kept == end-first {
@@ -87,7 +92,7 @@ func (w *worker) step(block int, y, x []float64, period float64, frozen chain.Se
 	sums := w.collect(w.sums[:end-first], block, x, &chain.Sweep{})
 	w.unit.scatter(sums, x[first:], w.inners[w.blocks[block].inner].packed, 1)
 	exits := w.diagonal.blocks[block]
-	w.unit.advance(y[first:end], x[first:end], sums, w.diagonal.vectors[exits.vector].rates, exits.common, period)
+	w.unit.advance(y[first:end], x[first:end], sums, w.diagonal.vectors[exits.vector].rates, exits.common, stepLength)
 	for i := first; kept > 0; i++ {
 		if frozen.Has(i) {
 			y[i] = x[i]

@@ -2,10 +2,10 @@
 
 package direct
 
-import "golang.org/x/sys/cpu"
+import "github.com/kronet-pn/kronet/engine/internal/numeric/simd"
 
 func multiplyAdd(c, a, b []float64, stride, depth, tiles int) {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+	if !simd.AVX2() {
 		multiplyAddPortable(c, a, b, stride, depth, tiles)
 		return
 	}

@@ -13,7 +13,7 @@ import (
 //
 // Let V be positive outside the target and 0 inside. If k sweeps with the
 // outgoing rates lower V by at least d in every state, the mean is at most k max(V)/d.
-func (p Problem) boundByDrift(j *job.Job, most int) (float64, error) {
+func (p Problem) boundByDrift(j *job.Job, maxSweeps int) (float64, error) {
 	distance, freeDistance, err := newVector(j, p.Outgoing.Size())
 	if err != nil {
 		return 0, err
@@ -24,12 +24,12 @@ func (p Problem) boundByDrift(j *job.Job, most int) (float64, error) {
 		return 0, err
 	}
 	defer freeLater()
-	if err := p.guessDistance(j, distance, later, most); err != nil {
+	if err := p.guessDistance(j, distance, later, maxSweeps); err != nil {
 		return 0, err
 	}
 	copy(later, distance)
 	farthest := slices.Max(distance)
-	for sweeps := 2.0; sweeps <= float64(most); sweeps += 2 {
+	for sweeps := 2.0; sweeps <= float64(maxSweeps); sweeps += 2 {
 		if err := p.sweepBothWays(j, later, p.Target); err != nil {
 			return 0, err
 		}
@@ -41,9 +41,9 @@ func (p Problem) boundByDrift(j *job.Job, most int) (float64, error) {
 		})
 		// Each update rounds, and at worst all of them depend on one another.
 		const roundingsPerUpdate = 64
-		slop := roundingsPerUpdate * rounding.Unit * sweeps * float64(len(later)) * farthest
-		if drift > 2*slop {
-			return sweeps * farthest / (drift - slop), nil
+		roundoff := roundingsPerUpdate * rounding.Unit * sweeps * float64(len(later)) * farthest
+		if drift > 2*roundoff {
+			return sweeps * farthest / (drift - roundoff), nil
 		}
 	}
 	return 0, ErrSlow
@@ -51,7 +51,7 @@ func (p Problem) boundByDrift(j *job.Job, most int) (float64, error) {
 
 // guessDistance sets distance to about minus the binary logarithm of the probability of going straight to the target.
 // That is only a guess at a function which drifts down. Where the probability underflows, it goes on from the states reached so far.
-func (p Problem) guessDistance(j *job.Job, distance, scratch []float64, most int) error {
+func (p Problem) guessDistance(j *job.Job, distance, scratch []float64, maxSweeps int) error {
 	// Values start high, and count down to low, which keeps clear of the flush to 0.
 	const high, low = 1e200, rounding.Unreported
 	reached, left := slices.Clone(p.Target), len(distance)-p.Target.Count()
@@ -60,7 +60,7 @@ func (p Problem) guessDistance(j *job.Job, distance, scratch []float64, most int
 	}
 	offset := 1.0
 	for round := 0; left > 0; round++ {
-		if 2*round >= most {
+		if 2*round >= maxSweeps {
 			return ErrSlow
 		}
 		if err := p.sweepBothWays(j, scratch, reached); err != nil {
@@ -85,6 +85,7 @@ func (p Problem) guessDistance(j *job.Job, distance, scratch []float64, most int
 // roughLog2 is the binary logarithm, plus a constant, interpolated between the powers of two.
 func roughLog2(x float64) float64 { return float64(int64(math.Float64bits(x))) * 0x1p-52 }
 
+// sweepBothWays does a forward and a reverse sweep.
 func (p Problem) sweepBothWays(j *job.Job, x []float64, frozen chain.Set) error {
 	p.Outgoing.Relax(x, chain.Sweep{Omega: 1, Frozen: frozen})
 	p.Outgoing.Relax(x, chain.Sweep{Omega: 1, Frozen: frozen, Reverse: true})

@@ -17,12 +17,13 @@ import (
 
 const (
 	stage = "bounding the unlikely states"
-	// nearSweeps are done before the drift is tried. They settle most chains of small diameter.
+	// nearSweeps are done before the drift is tried. They suffice for most chains of small diameter. It and the next two
+	// are round figures that divide the work between the two proofs; either proof is sound with any values.
 	nearSweeps = 4
 	// The drift gets one part in driftShare of the sweeps.
 	driftShare = 8
-	// mostDrift is the largest bound from the drift that is of use.
-	mostDrift = 1e8
+	// maxDriftBound is the largest bound from the drift that is of use.
+	maxDriftBound = 1e8
 )
 
 // ErrSlow says that no bound was found.
@@ -60,10 +61,10 @@ func (p Problem) Bound(j *job.Job, wanted float64, sweeps int) (float64, error) 
 		if bound := float64(k) / least(arrives); bound <= wanted {
 			return bound, nil
 		}
-		if likely := mostDrift / wanted; k == nearSweeps && likely < 1 {
+		if likely := maxDriftBound / wanted; k == nearSweeps && likely < 1 {
 			// An attempt goes to the near states, and from there to the target with at least this probability.
 			far, err := Problem{p.Outgoing, atLeast(arrives, likely)}.boundByDrift(j, sweeps/driftShare)
-			if err == nil && far+nearSweeps <= mostDrift {
+			if err == nil && far+nearSweeps <= maxDriftBound {
 				return (far + nearSweeps) / likely, nil
 			}
 			if err != nil && !errors.Is(err, ErrSlow) && diag.KindOf(err) != diag.MemoryLimit {

@@ -6,8 +6,10 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/numeric/csr"
 )
 
-// strong is the share of a node's largest inflow that a source must supply to be merged with it.
-const strong = 0.25
+// strongShare is the share of a node's largest inflow that a source must supply to be merged with it.
+// It is the customary threshold of algebraic multigrid. A larger one coarsens more slowly, and a smaller one merges
+// across weak links.
+const strongShare = 0.25
 
 // inflows has the flows into node i in row i.
 type inflows struct {
@@ -31,6 +33,7 @@ func (f inflows) aggregate() (group []int32, count int) {
 	return group, len(largest)
 }
 
+// inflowsOf returns the flows x[j] × rate(j, i) of an iterate.
 func inflowsOf(incoming *csr.Matrix, x []float64) inflows {
 	flows, largest := make([]float64, len(incoming.Rate)), make([]float64, len(x))
 	for i := range x {
@@ -73,9 +76,9 @@ func (f inflows) pair() (group []int32, largest []float64) {
 	return group, largest
 }
 
-// downstream orders the nodes so that each follows its main source, except once
+// flowOrder orders the nodes so that each follows its main source, except once
 // on each circuit. One sweep in this order carries a change along a whole path.
-func (f inflows) downstream() []int32 {
+func (f inflows) flowOrder() []int32 {
 	order, listed := make([]int32, 0, f.Size()), make([]bool, f.Size())
 	for i := range listed {
 		from := len(order)
@@ -92,7 +95,7 @@ func (f inflows) downstream() []int32 {
 func (f inflows) bestSource(i int, eligible func(int32) bool) int32 {
 	// Near ties go to the first source, which keeps the groups of a lattice regular.
 	const margin = 1.1
-	best, needed := int32(-1), strong*f.largest[i]
+	best, needed := int32(-1), strongShare*f.largest[i]
 	sources, flows := f.Row(i)
 	for k, source := range sources {
 		if flows[k] >= needed && eligible(source) {

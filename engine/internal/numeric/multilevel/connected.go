@@ -10,18 +10,20 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// trusted is the least entry that the floor cannot have raised noticeably.
-const trusted = covered * 1e-6
+// minTrusted is the least entry that the floor cannot have raised noticeably.
+const minTrusted = minAccurate * 1e-6
 
 // The states that are lost to underflow must lead back to the others within returnSweeps on average, so that they hold
 // at most about that many times the floor. Showing it may take returnBudget sweeps, which is about as long as the cycles take.
+// Both are round figures. A smaller budget refuses more chains that are sound.
 const returnSweeps, returnBudget = 1e20, 4000
 
-// checkConnected fails if the floor may have set a value that matters. Every covered state must be fed from
-// the likeliest one through trusted flows, and no well may lie among the states that are not.
+// checkConnected fails if the floor may have set a value that matters. Every state above minAccurate must be fed from
+// the likeliest one through flows that the floor has not raised, and the chain must soon return from all other states.
+// Otherwise a well, a set of states that is left only rarely, could lie behind the underflow and hold any probability.
 func checkConnected(j *job.Job, outgoing Operator, exit, x []float64) error {
 	fed := reach(outgoing, []int32{int32(floats.MaxIdx(x))}, func(from, to int32, rate float64) bool {
-		return x[from]*rate >= trusted*exit[to]
+		return x[from]*rate >= minTrusted*exit[to]
 	})
 	separated := diag.Errorf(diag.NoConvergence,
 		"the markings may fall into groups that only probabilities below 1e-286 connect, which iteration cannot weigh")
@@ -29,7 +31,7 @@ func checkConnected(j *job.Job, outgoing Operator, exit, x []float64) error {
 	for i, v := range x {
 		if fed[i] {
 			target.Add(i)
-		} else if v >= covered {
+		} else if v >= minAccurate {
 			return separated
 		}
 	}

@@ -9,7 +9,7 @@
 // the coarse chains move probability between them at once.
 //
 // Aggregates follow the flows of the iterate, so they are rebuilt until it
-// settles. In between, Anderson's method accelerates the cycles. It works on
+// changes little. In between, Anderson's method accelerates the cycles. It works on
 // logarithms, which keeps entries positive and weighs relative errors alike.
 //
 // A solution is accepted only if the cycles return to it from a random disturbance.

@@ -10,7 +10,8 @@ import (
 
 // The aggregates of the implicit level are large, and its sweeps cheap.
 const (
-	// implicitSweeps is how many sweeps it does for each of another level.
+	// implicitSweeps is how many sweeps it does for each of another level. It is a round figure that trades the cost of a
+	// cycle against their number.
 	implicitSweeps = 6
 	// implicitPower overcorrects it. From 2 on, the probability would swing between wells for ever.
 	implicitPower = 1.75
@@ -37,21 +38,21 @@ func StationaryImplicit(j *job.Job, c Operators, x []float64, tolerance float64)
 	cleanGuess(x)
 	defer toProbabilities(x)
 	const exitAndGroupBytes = 12
-	parts := stretchesOf(len(x))
+	parts := segmentsOf(len(x))
 	bytes := exitAndGroupBytes*int64(len(x)) + parts.scratchBytes(j, c.Incoming.Entries())
 	if err := j.Reserve(bytes, purpose); err != nil {
 		return Stats{}, err
 	}
 	defer j.Release(bytes)
-	top := &implicit{Operators: c, job: j, stretches: parts, level: level{x: x, exit: make([]float64, len(x)), group: make([]int32, len(x))}}
-	defer top.dissolve()
+	top := &implicit{Operators: c, job: j, segments: parts, level: level{x: x, exit: make([]float64, len(x)), group: make([]int32, len(x))}}
+	defer top.dropCoarse()
 	if err := c.Incoming.Exits()(func(first int, exits []float64) { copy(top.exit[first:], exits) }); err != nil {
 		return Stats{}, err
 	}
 	// Aggregates aim at 16 states. A quarter of the chain is ample for them.
 	stats, err := iterate(j, top, x, top.exit, hierarchyBytes(len(x)/4, c.Incoming.Entries()/4), tolerance)
 	if err == nil {
-		top.dissolve()
+		top.dropCoarse()
 		err = checkConnected(j, c.Outgoing, top.exit, x)
 	}
 	return stats, err
@@ -61,19 +62,19 @@ func StationaryImplicit(j *job.Job, c Operators, x []float64, tolerance float64)
 type implicit struct {
 	level
 	Operators
-	job       *job.Job
-	stretches stretches
-	// booked is the memory of the levels below.
-	booked int64
+	job      *job.Job
+	segments segments
+	// reserved is the memory of the levels below.
+	reserved int64
 }
 
-func (l *implicit) dissolve() {
-	l.job.Release(l.booked)
-	l.coarse, l.before, l.booked = nil, nil, 0
+func (l *implicit) dropCoarse() {
+	l.job.Release(l.reserved)
+	l.coarse, l.before, l.reserved = nil, nil, 0
 }
 
-func (l *implicit) cycle(j *job.Job, how manner) error {
-	if err := l.smooth(how.sweeps); err != nil {
+func (l *implicit) cycle(j *job.Job, options cycleOptions) error {
+	if err := l.smooth(options.sweeps); err != nil {
 		return err
 	}
 	if l.coarse == nil {
@@ -82,16 +83,17 @@ func (l *implicit) cycle(j *job.Job, how manner) error {
 		}
 	}
 	l.restrict(math.Inf(1))
-	if err := l.visitCoarse(j, how); err != nil {
+	if err := l.visitCoarse(j, options); err != nil {
 		return err
 	}
 	for g, v := range l.coarse.x {
-		l.coarse.x[g] = confine(v * math.Pow(v/l.before[g], implicitPower-1))
+		l.coarse.x[g] = clamp(v * math.Pow(v/l.before[g], implicitPower-1))
 	}
 	j.Share(len(l.x), l.prolong)
-	return l.smooth(how.sweeps)
+	return l.smooth(options.sweeps)
 }
 
+// smooth does pairs of Gauss-Seidel sweeps, with the flow and then, damped, against it.
 func (l *implicit) smooth(sweeps int) error {
 	for range implicitSweeps * sweeps {
 		l.Incoming.Relax(l.x, chain.Sweep{Omega: 1, Reverse: l.Backwards})
@@ -102,7 +104,7 @@ func (l *implicit) smooth(sweeps int) error {
 	}
 	l.job.Share(len(l.x), func(from, to int) {
 		for i := from; i < to; i++ {
-			l.x[i] = confine(l.x[i])
+			l.x[i] = clamp(l.x[i])
 		}
 	})
 	normalise(l.x)
@@ -110,11 +112,11 @@ func (l *implicit) smooth(sweeps int) error {
 }
 
 // restrict sets the coarse chain to the one that has the flows of x, and returns the imbalance of the states.
-func (l *implicit) restrict(leastFlow float64) float64 {
+func (l *implicit) restrict(minFlow float64) float64 {
 	c := l.coarse
 	c.clear()
-	gaps := make([]float64, l.stretches.count())
-	l.stretches.each(l.job, func(k, from, to int) {
+	gaps := make([]float64, l.segments.count())
+	l.segments.each(l.job, func(k, from, to int) {
 		var row []chain.Entry
 		worst := 0.0
 		for i := from; i < to; i++ {
@@ -124,11 +126,12 @@ func (l *implicit) restrict(leastFlow float64) float64 {
 			row = l.Incoming.Row(i, row[:0])
 			for _, e := range row {
 				flow := l.x[e.State] * e.Value
-				if inflow += flow; l.group[e.State] != own && e.Value > 0 {
+				inflow += flow
+				if l.group[e.State] != own && e.Value > 0 {
 					flows[slices.Index(sources, l.group[e.State])] += flow
 				}
 			}
-			worst = max(worst, gap(inflow, l.x[i]*l.exit[i], leastFlow))
+			worst = max(worst, relativeGap(inflow, l.x[i]*l.exit[i], minFlow))
 		}
 		gaps[k] = worst
 	})
@@ -136,6 +139,6 @@ func (l *implicit) restrict(leastFlow float64) float64 {
 	return slices.Max(gaps)
 }
 
-func (l *implicit) imbalance(leastFlow float64) float64 {
-	return max(l.restrict(leastFlow), l.coarse.imbalance(leastFlow))
+func (l *implicit) imbalance(minFlow float64) float64 {
+	return max(l.restrict(minFlow), l.coarse.imbalance(minFlow))
 }

@@ -11,40 +11,46 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/job"
 )
 
+// These are round figures. They decide how fast the cycles converge and when they give up; verify decides what is accepted.
 const (
+	// maxCycles trades a long wait on a hopeless chain against giving up on a slow one.
 	maxCycles = 600
-	// patience is how many cycles may pass without halving the error before smoothing is doubled.
-	patience                = 30
-	firstSweeps, mostSweeps = 2, 16
+	// stallCycles is how many cycles may pass without halving the error before smoothing is doubled.
+	stallCycles = 30
+	// Smoothing starts with firstSweeps pairs of sweeps, and is doubled up to maxSweeps.
+	firstSweeps, maxSweeps = 2, 16
 	// staleRatio is how far an entry may move before the aggregates are rebuilt, which is at most once in staleCycles.
 	staleRatio, staleCycles = 4, 6
 	// window is over how many cycles contraction is observed.
 	window = 3
 	// safety multiplies the estimated error.
 	safety = 4
-	// leastDepth and mostDepth bound the history of the acceleration, which is fitted to the memory left.
-	leastDepth, mostDepth = 3, 8
+	// minDepth and maxDepth bound the history of the acceleration, which is fitted to the memory left.
+	minDepth, maxDepth = 3, 8
 )
 
 // finest is the level of the chain itself.
 type finest interface {
 	// cycle improves the iterate, building the levels below if they are not there.
-	cycle(j *job.Job, how manner) error
-	// dissolve drops the levels below.
-	dissolve()
-	imbalance(leastFlow float64) float64
+	cycle(j *job.Job, options cycleOptions) error
+	// dropCoarse drops the levels below.
+	dropCoarse()
+	// imbalance is the largest relative difference between inflow and outflow on any level.
+	imbalance(minFlow float64) float64
 	// eliminates reports whether a cycle is exact.
 	eliminates() bool
+	// randomField draws the logarithms of a random disturbance.
 	randomField(field []float64, random *rand.Rand)
 }
 
 // iteration runs the cycles on the finest level.
 type iteration struct {
 	Stats
-	top          finest
-	x            []float64
-	leastFlow    float64
-	how          manner
+	top finest
+	x   []float64
+	// minFlow is the flow below which imbalance is measured absolutely.
+	minFlow      float64
+	options      cycleOptions
 	acceleration *anderson
 	// step is the logarithm of the last cycle's change, and built the iterate that the aggregates came from, after builtAt cycles.
 	step, built []float64
@@ -56,31 +62,33 @@ type iteration struct {
 }
 
 // iterate runs cycles on the finest level, whose iterate is x, until the estimated error is within tolerance.
-// It leaves the spared bytes for coarse levels that are not booked yet.
-func iterate(j *job.Job, top finest, x, exit []float64, spared int64, tolerance float64) (Stats, error) {
+// It leaves keepFree bytes for coarse levels that are not reserved yet.
+func iterate(j *job.Job, top finest, x, exit []float64, keepFree int64, tolerance float64) (Stats, error) {
 	n := len(x)
 	perDepth := 16 * int64(n)
-	bytes := 32*int64(n) + leastDepth*perDepth
-	extraDepth := min(max((j.Available()-bytes-spared)/2/perDepth, 0), mostDepth-leastDepth)
+	bytes := 32*int64(n) + minDepth*perDepth
+	extraDepth := min(max((j.Available()-bytes-keepFree)/2/perDepth, 0), maxDepth-minDepth)
 	bytes += extraDepth * perDepth
 	if err := j.Reserve(bytes, purpose); err != nil {
 		return Stats{}, err
 	}
 	defer j.Release(bytes)
 	it := iteration{
-		top: top, x: x, leastFlow: covered * slices.Max(exit),
-		how:          manner{sweeps: firstSweeps},
-		acceleration: newAnderson(n, leastDepth+int(extraDepth)),
+		top: top, x: x, minFlow: minAccurate * slices.Max(exit),
+		options:      cycleOptions{sweeps: firstSweeps},
+		acceleration: newAnderson(n, minDepth+int(extraDepth)),
 		step:         make([]float64, n),
 		built:        make([]float64, n),
 	}
-	err := it.run(j, min(tolerance, coarsest))
+	err := it.run(j, min(tolerance, loosestTolerance))
 	return it.Stats, err
 }
 
+// run cycles until the estimated error, the imbalance and the test from a random disturbance all allow the tolerance.
+// When the error stalls it smooths more, and in the end fails with diag.NoConvergence.
 func (it *iteration) run(j *job.Job, tolerance float64) error {
 	it.rebuild()
-	milestone, reached := math.Inf(1), 0
+	lastHalved, reached := math.Inf(1), 0
 	for limit := maxCycles; it.Cycles < limit; {
 		size, stale, err := it.cycle(j)
 		if err != nil {
@@ -88,17 +96,18 @@ func (it *iteration) run(j *job.Job, tolerance float64) error {
 		}
 		it.Error = it.estimate(size)
 		if it.Error <= tolerance && !stale {
-			it.Error = max(it.Error, it.top.imbalance(it.leastFlow))
+			it.Error = max(it.Error, it.top.imbalance(it.minFlow))
 			if it.Error <= tolerance && (it.verifiedGain > 0 || it.top.eliminates()) {
 				return j.Err()
 			}
 		}
 		if it.Error <= tolerance && !stale {
 			before := it.Cycles
-			if it.verifiedGain, err = it.verify(j); err != nil {
+			it.verifiedGain, err = it.verify(j)
+			if err != nil {
 				return err
 			}
-			it.Error = max(it.Error, safety*it.verifiedGain*max(size, noise/10))
+			it.Error = max(it.Error, safety*it.verifiedGain*max(size, roundingNoise/10))
 			if it.Error <= tolerance {
 				return nil
 			}
@@ -106,14 +115,14 @@ func (it *iteration) run(j *job.Job, tolerance float64) error {
 			continue
 		}
 		j.Progress("solving by multilevel aggregation", -1, "cycle %d, step %.1e", it.Cycles, size)
-		if it.Error < milestone/2 {
-			milestone, reached = it.Error, it.Cycles
+		if it.Error < lastHalved/2 {
+			lastHalved, reached = it.Error, it.Cycles
 		}
-		if it.Cycles-reached >= patience {
-			if it.how.sweeps == mostSweeps && it.how.settled {
+		if it.Cycles-reached >= stallCycles {
+			if it.options.sweeps == maxSweeps && it.options.linear {
 				break
 			}
-			it.how.sweeps = min(2*it.how.sweeps, mostSweeps)
+			it.options.sweeps = min(2*it.options.sweeps, maxSweeps)
 			reached, stale, it.builtAt = it.Cycles, true, 0
 		}
 		it.prepare(j, size, stale)
@@ -127,7 +136,7 @@ func (it *iteration) run(j *job.Job, tolerance float64) error {
 func (it *iteration) cycle(j *job.Job) (size float64, stale bool, err error) {
 	it.Cycles++
 	copy(it.step, it.x)
-	if err := it.top.cycle(j, it.how); err != nil {
+	if err := it.top.cycle(j, it.options); err != nil {
 		return 0, false, err
 	}
 	j.Share(len(it.x), func(from, to int) {
@@ -150,42 +159,44 @@ func (it *iteration) estimate(size float64) float64 {
 	const unobservedGain = 1e4
 	gain := max(it.acceleration.gain, it.verifiedGain)
 	switch count := len(it.sizes); {
-	case size <= noise:
+	case size <= roundingNoise:
 	case count <= window:
 		gain = unobservedGain
 	default:
 		contraction := math.Pow(size/it.sizes[count-1-window], 1.0/window)
 		gain = max(gain, 1/max(1-contraction, 1/unobservedGain))
 	}
-	return safety * gain * max(size, noise/10)
+	return safety * gain * max(size, roundingNoise/10)
 }
 
 // prepare sets up the next cycle, from an extrapolated iterate if the cycle stays as it was.
 // Stale aggregates serve for a few cycles, as the acceleration starts afresh with new ones.
 func (it *iteration) prepare(j *job.Job, size float64, stale bool) {
-	if settled := size < 1; settled == it.how.settled {
+	if linear := size < 1; linear == it.options.linear {
 		it.accelerate(j, size)
 	} else {
-		it.how.settled = settled
-		it.forget()
+		it.options.linear = linear
+		it.resetHistory()
 	}
 	if stale && it.Cycles-it.builtAt >= min(it.builtAt, staleCycles) {
 		it.rebuild()
 	}
 }
 
+// rebuild has the next cycle choose new aggregates.
 func (it *iteration) rebuild() {
-	it.top.dissolve()
+	it.top.dropCoarse()
 	it.builtAt, it.verifiedGain = it.Cycles, 0
 	copy(it.built, it.x)
-	it.forget()
+	it.resetHistory()
 }
 
-func (it *iteration) forget() {
-	it.acceleration.forget()
+func (it *iteration) resetHistory() {
+	it.acceleration.resetHistory()
 	it.sizes = it.sizes[:0]
 }
 
+// accelerate replaces the last cycle's step, of the given size, by Anderson's, whose length it limits.
 func (it *iteration) accelerate(j *job.Job, size float64) {
 	longestStep := max(2, 10*size)
 	better := it.acceleration.next(it.step)

@@ -85,7 +85,8 @@ func newPassage(m *csr.Matrix, goal int) *passage {
 // the way to the goal level it elsewhere, and a multiple of the time brings the goal into line.
 func (p *passage) correction(j *job.Job, residual []float64) (_ []float64, err error) {
 	if p.time == nil {
-		if p.time, err = p.earned(j, slices.Repeat([]float64{1}, len(residual))); err != nil {
+		p.time, err = p.earned(j, slices.Repeat([]float64{1}, len(residual)))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -100,6 +101,7 @@ func (p *passage) correction(j *job.Job, residual []float64) (_ []float64, err e
 	return correction, nil
 }
 
+// earned returns the mean reward from each state until the goal is reached.
 func (p *passage) earned(j *job.Job, reward []float64) ([]float64, error) {
 	x := make([]float64, len(p.leak), len(reward))
 	stats, err := Solve(j, p.stopped, p.leak, pick(reward, p.others), x, passageTolerance)

@@ -58,7 +58,8 @@ func solveLive(j *job.Job, m *csr.Matrix, leak, b, x []float64, tolerance float6
 	stats := Stats{Error: math.Inf(1)}
 	for pass, wanted := 0, tolerance/8; pass < 2 || wanted >= finestTolerance; pass, wanted = pass+1, wanted/16 {
 		weighing, err := sojourns(j, forward, y, max(wanted, finestTolerance))
-		if stats.Cycles += weighing.Cycles; err != nil {
+		stats.Cycles += weighing.Cycles
+		if err != nil {
 			return stats, err
 		}
 		if slices.Min(y) == 0 {
@@ -66,12 +67,13 @@ func solveLive(j *job.Job, m *csr.Matrix, leak, b, x []float64, tolerance float6
 		}
 		previous := slices.Clone(x)
 		solving, err := solveBackwards(j, m, y, b, x, max(tolerance/8, finestTolerance))
-		if stats.Cycles += solving.Cycles; err != nil {
+		stats.Cycles += solving.Cycles
+		if err != nil {
 			return stats, err
 		}
-		stats.Error = 2*(weighing.Error+solving.Error) + moved(previous, x, y)
+		stats.Error = 2*(weighing.Error+solving.Error) + largestChange(previous, x, y)
 		if pass > 0 && stats.Error <= tolerance {
-			return stats, checkCovered(x, y)
+			return stats, checkAccurate(x, y)
 		}
 	}
 	return stats, diag.Errorf(diag.NoConvergence,
@@ -107,7 +109,7 @@ func sojourns(j *job.Job, restarting *csr.Matrix, times []float64, tolerance flo
 		return stats, err
 	}
 	restart := pi[len(times)]
-	if restart < covered/mass {
+	if restart < minAccurate/mass {
 		return stats, errOutOfRange()
 	}
 	for i := range times {
@@ -141,23 +143,23 @@ func withRestart(m *csr.Matrix, leak, start []float64) *csr.Matrix {
 	return closed.Matrix
 }
 
-// moved is the largest relative change of an entry whose accuracy is promised.
-func moved(from, to, weights []float64) (worst float64) {
+// largestChange is the largest relative change of an entry whose accuracy is promised.
+func largestChange(from, to, weights []float64) (worst float64) {
 	total := 0.0
 	for i, v := range to {
 		total += v * weights[i]
 	}
 	for i, v := range to {
-		if v > 0 && v*weights[i] >= total*(covered/mass) {
+		if v > 0 && v*weights[i] >= total*(minAccurate/mass) {
 			worst = max(worst, math.Abs(from[i]/v-1))
 		}
 	}
 	return worst
 }
 
-// checkCovered fails if an entry whose accuracy is not promised could be large enough to matter.
-func checkCovered(x, weights []float64) error {
-	least := floats.Dot(x, weights) * (covered / mass)
+// checkAccurate fails if an entry whose accuracy is not promised could be large enough to matter.
+func checkAccurate(x, weights []float64) error {
+	least := floats.Dot(x, weights) * (minAccurate / mass)
 	for i, v := range x {
 		if v*weights[i] < least && least > unreported*weights[i] {
 			return errOutOfRange()
@@ -194,6 +196,7 @@ func restrictTo(m *csr.Matrix, leak []float64, kept []bool) (*csr.Matrix, []floa
 	return part.Matrix, partLeak
 }
 
+// pick returns the values that are kept.
 func pick(values []float64, kept []bool) []float64 {
 	picked := make([]float64, 0, len(values))
 	for i, v := range values {

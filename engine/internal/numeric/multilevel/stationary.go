@@ -13,7 +13,7 @@ import (
 const purpose = "multilevel aggregation"
 
 // negligible is the size below which an entry is reported as 0.
-const negligible = covered * 1e-14
+const negligible = minAccurate * 1e-14
 
 // Stats says how a solve went.
 type Stats struct {
@@ -43,7 +43,7 @@ func Stationary(j *job.Job, m *csr.Matrix, x []float64, tolerance float64) (Stat
 	}
 	defer j.Release(bytes)
 	top := &level{incoming: m.Transpose(), exit: m.RowSums(), x: x}
-	top.allowance = top.work()
+	top.workBudget = top.work()
 	stats, err := iterate(j, top, x, top.exit, 0, tolerance)
 	if err == nil && top.plan == nil {
 		err = checkConnected(j, csr.NewOperator(m, top.exit), top.exit, x)
@@ -51,6 +51,7 @@ func Stationary(j *job.Job, m *csr.Matrix, x []float64, tolerance float64) (Stat
 	return stats, err
 }
 
+// cleanGuess turns any vector into a positive iterate. One with no usable entry becomes uniform.
 func cleanGuess(x []float64) {
 	for i, v := range x {
 		if !(v > 0) || math.IsInf(v, 1) {
@@ -68,6 +69,7 @@ func cleanGuess(x []float64) {
 	normalise(x)
 }
 
+// toProbabilities scales an iterate to the sum 1, with 0 for the entries near the floor.
 func toProbabilities(x []float64) {
 	total := floats.Sum(x)
 	for i, v := range x {

@@ -11,11 +11,12 @@ import (
 const (
 	// disturbance is the largest logarithm of the factor that one level gives an aggregate. It keeps the cycles linear.
 	disturbance = 0.1
-	// returned is how near the solution, in logarithms, a disturbed iterate must come. A mode that the cycles leave alone
-	// passes only if the disturbance holds less than that of it, which is a chance of about returned/disturbance.
-	returned = 1e-4
-	// coarsest is the least tolerance that the cycles work to, so that the solution is well within returned.
-	coarsest = returned / 10
+	// returnDistance is how near the solution, in logarithms, a disturbed iterate must come. A mode that the cycles leave alone
+	// passes only if the disturbance holds less than that of it, which is a chance of about returnDistance/disturbance.
+	returnDistance = 1e-4
+	// loosestTolerance is the largest tolerance that the cycles work to, so that the solution is well within
+	// returnDistance.
+	loosestTolerance = returnDistance / 10
 )
 
 // verify shows that the cycles would reach the present iterate from anywhere near it, and returns the largest ratio
@@ -26,27 +27,27 @@ func (it *iteration) verify(j *job.Job) (gain float64, err error) {
 	copy(solution, it.x)
 	defer func() {
 		copy(it.x, solution)
-		it.forget()
+		it.resetHistory()
 	}()
 	it.top.randomField(it.step, rand.New(rand.NewPCG(9, 10)))
 	for i, logarithm := range it.step {
 		it.x[i] *= math.Exp(logarithm)
 	}
 	normalise(it.x)
-	it.how.settled = true
-	it.forget()
-	distance, milestone := math.Inf(1), math.Inf(1)
-	for idle := 0; idle < 2*patience; idle++ {
+	it.options.linear = true
+	it.resetHistory()
+	distance, lastHalved := math.Inf(1), math.Inf(1)
+	for idle := 0; idle < 2*stallCycles; idle++ {
 		size, _, err := it.cycle(j)
 		if err != nil {
 			return 0, err
 		}
 		distance = logDistance(it.x, solution)
-		if distance <= returned {
+		if distance <= returnDistance {
 			return it.acceleration.gain, nil
 		}
-		if distance < milestone/2 {
-			milestone, idle = distance, 0
+		if distance < lastHalved/2 {
+			lastHalved, idle = distance, 0
 		}
 		j.Progress("checking the convergence", -1, "cycle %d, distance %.1e", it.Cycles, distance)
 		it.accelerate(j, size)

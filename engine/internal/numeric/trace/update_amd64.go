@@ -2,13 +2,13 @@
 
 package trace
 
-import "golang.org/x/sys/cpu"
+import "github.com/kronet-pn/kronet/engine/internal/numeric/simd"
 
 // updateInLanes makes an update on full traces from the start of a range, and returns how far it got.
 func updateInLanes(l *Update, x []float64, from, to int) int {
 	const lanes = 4
 	end := from + (to-from)/lanes*lanes
-	if !cpu.X86.HasAVX2 || end == from {
+	if !simd.AVX2() || end == from {
 		return from
 	}
 	// The assembly checks no bounds.

@@ -3,12 +3,12 @@
 package tucker
 
 import (
-	"golang.org/x/sys/cpu"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/simd"
 	"gonum.org/v1/gonum/floats"
 )
 
 func dot(x, y []float64) float64 {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA || len(x) == 0 {
+	if !simd.AVX2() || len(x) == 0 {
 		return floats.Dot(x, y)
 	}
 	_ = y[len(x)-1] // The assembly checks no bounds.
@@ -16,7 +16,7 @@ func dot(x, y []float64) float64 {
 }
 
 func combine(y, scales, rows []float64) {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA || len(y) == 0 || len(scales) == 0 {
+	if !simd.AVX2() || len(y) == 0 || len(scales) == 0 {
 		combinePortable(y, scales, rows)
 		return
 	}

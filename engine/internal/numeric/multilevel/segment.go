@@ -11,24 +11,25 @@ import (
 // pairings makes aggregates of 16 states or a few more. Larger ones need so many more cycles that they save nothing.
 const pairings = 4
 
-// stretches cut the states of an implicit level into ranges that are written out one at a time.
-// No aggregate reaches beyond its stretch.
-type stretches struct{ states, length int }
+// segments cut the states of an implicit level into ranges that are written out one at a time.
+// No aggregate reaches beyond its segment.
+type segments struct{ states, length int }
 
-func stretchesOf(states int) stretches {
+func segmentsOf(states int) segments {
+	// Round figures: short segments need less scratch memory and suit more threads, but cut through more aggregates.
 	const longest, fewest, shortest = 1 << 19, 16, 1 << 10
-	return stretches{states, min(longest, max(shortest, states/fewest+1))}
+	return segments{states, min(longest, max(shortest, states/fewest+1))}
 }
 
-func (s stretches) count() int { return (s.states + s.length - 1) / s.length }
+func (s segments) count() int { return (s.states + s.length - 1) / s.length }
 
 // scratchBytes is the memory for aggregating them, in a chain of so many entries.
-func (s stretches) scratchBytes(j *job.Job, entries int64) int64 {
+func (s segments) scratchBytes(j *job.Job, entries int64) int64 {
 	return int64(min(j.Threads(), s.count())) * 3 * csr.Bytes(2*min(s.states, s.length), entries/int64(s.count()))
 }
 
-// each shares the stretches out among the threads. It skips what is left once the job is cancelled.
-func (s stretches) each(j *job.Job, work func(k, from, to int)) {
+// each shares the segments out among the threads. It skips what is left once the job is cancelled.
+func (s segments) each(j *job.Job, work func(k, from, to int)) {
 	job.Deal(j.Threads(), s.count(), func(_, k int) {
 		if j.Err() == nil {
 			work(k, k*s.length, min(s.states, (k+1)*s.length))
@@ -38,22 +39,22 @@ func (s stretches) each(j *job.Job, work func(k, from, to int)) {
 
 // coarsen builds the level below, by the flows of x.
 func (l *implicit) coarsen() error {
-	firsts := make([]int32, l.stretches.count()+1)
-	l.stretches.each(l.job, func(k, from, to int) { firsts[k+1] = l.aggregate(from, to) })
+	firsts := make([]int32, l.segments.count()+1)
+	l.segments.each(l.job, func(k, from, to int) { firsts[k+1] = l.aggregate(from, to) })
 	for k := range firsts[1:] {
 		firsts[k+1] += firsts[k]
 	}
 	for i := range l.group {
-		l.group[i] += firsts[i/l.stretches.length]
+		l.group[i] += firsts[i/l.segments.length]
 	}
 	count := int(firsts[len(firsts)-1])
 	// Until the entries are known, allow for rows twice as long as the states'.
-	if err := l.book(count, 2*int64(count)*(l.Incoming.Entries()/int64(len(l.x))+1)); err != nil {
+	if err := l.reserve(count, 2*int64(count)*(l.Incoming.Entries()/int64(len(l.x))+1)); err != nil {
 		return err
 	}
 	links := &csr.Matrix{Start: make([]int, count+1)}
 	columns := make([][]int32, len(firsts)-1)
-	l.stretches.each(l.job, func(k, from, to int) {
+	l.segments.each(l.job, func(k, from, to int) {
 		sources := l.sources(from, to, firsts[k], firsts[k+1])
 		for g, row := range sources {
 			links.Start[int(firsts[k])+g+1] = len(row)
@@ -63,27 +64,27 @@ func (l *implicit) coarsen() error {
 	for g := range count {
 		links.Start[g+1] += links.Start[g]
 	}
-	if err := l.book(count, int64(links.Start[count])); err != nil {
+	if err := l.reserve(count, int64(links.Start[count])); err != nil {
 		return err
 	}
 	links.Column, links.Rate = slices.Concat(columns...), make([]float64, links.Start[count])
 	l.attach(links)
-	l.visits, l.coarse.allowance = 2, l.coarse.work()
+	l.visits, l.coarse.workBudget = 2, l.coarse.work()
 	return nil
 }
 
-// book sets the memory of the levels below to what a coarse chain of this size needs.
-func (l *implicit) book(states int, entries int64) error {
-	l.dissolve()
+// reserve sets the memory of the levels below to what a coarse chain of this size needs.
+func (l *implicit) reserve(states int, entries int64) error {
+	l.dropCoarse()
 	bytes := hierarchyBytes(states, entries)
 	if err := l.job.Reserve(bytes, purpose); err != nil {
 		return err
 	}
-	l.booked = bytes
+	l.reserved = bytes
 	return l.job.Err()
 }
 
-// aggregate numbers the groups of a stretch from 0, and returns how many there are. No level lies between
+// aggregate numbers the groups of a segment from 0, and returns how many there are. No level lies between
 // the pairings, so each is judged by the flows into single states: the sweeps can then even out an aggregate.
 func (l *implicit) aggregate(from, to int) int32 {
 	group, flows := l.group[from:to], l.flowsWithin(from, to)
@@ -109,16 +110,17 @@ func (l *implicit) aggregate(from, to int) int32 {
 	return int32(flows.Size())
 }
 
-// flowsWithin has the flows between the states of a stretch. Those from outside count only as the largest.
+// flowsWithin has the flows between the states of a segment. Those from outside count only as the largest.
 func (l *implicit) flowsWithin(from, to int) inflows {
-	flows := newBuilder(to-from, int(l.Incoming.Entries()/int64(l.stretches.count())))
+	flows := newBuilder(to-from, int(l.Incoming.Entries()/int64(l.segments.count())))
 	largest := make([]float64, to-from)
 	var row []chain.Entry
 	for i := range largest {
 		row = l.Incoming.Row(from+i, row[:0])
 		for _, e := range row {
 			flow := l.x[e.State] * e.Value
-			if largest[i] = max(largest[i], flow); from <= e.State && e.State < to {
+			largest[i] = max(largest[i], flow)
+			if from <= e.State && e.State < to {
 				flows.add(int32(e.State-from), flow)
 			}
 		}
@@ -127,7 +129,7 @@ func (l *implicit) flowsWithin(from, to int) inflows {
 	return inflows{flows.Matrix, largest}
 }
 
-// sources lists, for each group of a stretch, the other groups that flow into it.
+// sources lists, for each group of a segment, the other groups that flow into it.
 func (l *implicit) sources(from, to int, firstGroup, endGroup int32) [][]int32 {
 	sources := make([][]int32, endGroup-firstGroup)
 	var row []chain.Entry
