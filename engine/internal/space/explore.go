@@ -92,15 +92,15 @@ func race(j *job.Job, net *model.Net, options Options) (*Markings, error) {
 	if options.ReleasedNumbering {
 		maxBytes = 0
 	}
-	space, outsider, err := structured.ExploreAgainst(j, net,
-		structured.Outsider{Early: true, Explore: func(pause func() error) (_ func(), err error) {
+	space, winner, err := structured.ExploreAgainst(j, net,
+		structured.OtherEngine{Early: true, Explore: func(pause func() error) (_ func(), err error) {
 			listed, err = sparse.ExploreInSlices(j, net, maxBytes, pause)
 			if err != nil {
 				return nil, err
 			}
 			return listed.Release, nil
 		}},
-		structured.Outsider{Explore: func(pause func() error) (_ func(), err error) {
+		structured.OtherEngine{Explore: func(pause func() error) (_ func(), err error) {
 			coded, err = zdd.Explore(j, net, pause)
 			if err != nil {
 				return nil, err
@@ -112,7 +112,7 @@ func race(j *job.Job, net *model.Net, options Options) (*Markings, error) {
 		return nil, err
 	case space != nil:
 		return onStructured(net, space), nil
-	case outsider == 0:
+	case winner == 0:
 		return onSparse(net, listed), nil
 	}
 	return onZDD(net, coded), nil

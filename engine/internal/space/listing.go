@@ -76,15 +76,15 @@ func (c *Listing) bindLabels(labels []petri.Label, scope *model.Scope) (warnings
 
 func (c *Listing) sortStates() error {
 	c.job.Progress("numbering the states", -1, "")
-	ledger := store.NewLedger(c.job, "numbering the states")
-	defer ledger.Release()
+	memory := store.NewReservation(c.job, "numbering the states")
+	defer memory.Release()
 	var keys, key []byte
 	ends, m := make([]int, c.Size()+1), make(model.Marking, len(c.net.Places))
 	c.order, c.rank = make([]int, c.Size()), make([]int, c.Size())
 	for state := range c.order {
 		c.source.Marking(state, m)
 		key = appendKey(key[:0], m)
-		if err := cmp.Or(c.poll(state), store.Append(ledger, &keys, key...)); err != nil {
+		if err := cmp.Or(c.poll(state), store.Append(memory, &keys, key...)); err != nil {
 			return err
 		}
 		c.order[state], ends[state+1] = state, len(keys)

@@ -9,9 +9,9 @@ import (
 type Event struct {
 	Top      int
 	Relation Relation
-	// Learn, if set, stands in for Relation. It returns a relation that is complete for
+	// Extend, if set, stands in for Relation. It returns a relation that is complete for
 	// the markings with value tokens at Top and the lower levels in child.
-	Learn func(value int64, child Node) Relation
+	Extend func(value int64, child Node) Relation
 }
 
 // anywhere is the constraint that allows every marking.
@@ -149,8 +149,8 @@ func (s *saturation) close(d *draft, extra Relation, within Node) Node {
 		}
 		for _, e := range d.events {
 			arc, r := d.arcs[at], e.Relation
-			if e.Learn != nil {
-				r = e.Learn(arc.Value, arc.Child)
+			if e.Extend != nil {
+				r = e.Extend(arc.Value, arc.Child)
 			}
 			if r != Never {
 				s.fireInPlace(d, arc, r, within)

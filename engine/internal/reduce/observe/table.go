@@ -16,14 +16,14 @@ const testBytes = 800
 type table struct {
 	job    *job.Job
 	net    *model.Net
-	ledger *store.Ledger
+	ledger *store.Reservation
 	tokens []int64
 	holds  []bool
 	rows   []int
 }
 
 func newTable(j *job.Job, net *model.Net) *table {
-	return &table{job: j, net: net, ledger: store.NewLedger(j, "a nested formula's truth in every marking")}
+	return &table{job: j, net: net, ledger: store.NewReservation(j, "a nested formula's truth in every marking")}
 }
 
 // add ignores the places that m has beyond those of the net.

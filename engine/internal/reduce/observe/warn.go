@@ -98,7 +98,7 @@ func neverTangible(j *job.Job, net *model.Net, suspects []suspect, explore Explo
 // search visits markings breadth first, each with the transitions that can fire in it, which are fired if visit
 // says to follow them. A visit costs so much work. It reports whether visit was done, or the markings ran out, within the budget.
 func search(j *job.Job, net *model.Net, cost int, visit func(m model.Marking, moves []int) (follow, done bool)) bool {
-	ledger := store.NewLedger(j, "the search for vanishing markings")
+	ledger := store.NewReservation(j, "the search for vanishing markings")
 	defer ledger.Release()
 	seen := store.NewMarkings(ledger, len(net.Places))
 	_, _, err := seen.Add(net.Initial)

@@ -12,7 +12,7 @@ import (
 type Chain struct {
 	job      *job.Job
 	net      *model.Net
-	ledger   *store.Ledger
+	memory   *store.Reservation
 	markings *store.Markings
 	initial  []chain.Entry
 	tally    tally
@@ -27,15 +27,15 @@ type Chain struct {
 var _ chain.Chain = (*Chain)(nil)
 
 func newChain(j *job.Job, net *model.Net) *Chain {
-	ledger := store.NewLedger(j, "the sparse engine's markings and rates")
+	memory := store.NewReservation(j, "the sparse engine's markings and rates")
 	return &Chain{
-		job: j, net: net, ledger: ledger, markings: store.NewMarkings(ledger, len(net.Places)),
+		job: j, net: net, memory: memory, markings: store.NewMarkings(memory, len(net.Places)),
 		tally: newTally(net), immediate: make([]vector, len(net.Transitions)),
 	}
 }
 
 // Release returns the memory of a chain that is no longer used.
-func (c *Chain) Release() { c.ledger.Release() }
+func (c *Chain) Release() { c.memory.Release() }
 
 // Size is the number of tangible markings.
 func (c *Chain) Size() int { return c.markings.Len() }
@@ -55,7 +55,7 @@ func (c *Chain) Outgoing() (chain.Operator, error) { return csr.NewOperator(&c.m
 // Incoming is the transpose of Outgoing.
 func (c *Chain) Incoming() (chain.Operator, error) {
 	if c.incoming == nil {
-		if err := c.ledger.Book(csr.Bytes(c.Size(), int64(len(c.matrix.Column)))); err != nil {
+		if err := c.memory.Book(csr.Bytes(c.Size(), int64(len(c.matrix.Column)))); err != nil {
 			return nil, err
 		}
 		c.incoming = csr.NewOperator(c.matrix.Transpose(), c.exits)

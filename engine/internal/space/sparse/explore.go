@@ -90,7 +90,7 @@ func (e *explorer) run() error {
 		return err
 	}
 	e.initial = slices.Clone(e.row)
-	if err := store.Append(e.ledger, &e.matrix.Start, 0); err != nil {
+	if err := store.Append(e.memory, &e.matrix.Start, 0); err != nil {
 		return err
 	}
 	for state := 0; state < e.Size(); state++ {
@@ -134,7 +134,7 @@ func (e *explorer) fire(state, t int, rate float64) error {
 		return err
 	}
 	for _, f := range firings {
-		if err := e.immediate[f.Transition].add(e.ledger, state, rate*f.Mean); err != nil {
+		if err := e.immediate[f.Transition].add(e.memory, state, rate*f.Mean); err != nil {
 			return err
 		}
 	}
@@ -153,7 +153,7 @@ func (e *explorer) arrive(after int, m model.Marking, rate float64) ([]vanishing
 		}
 		// A way that exists must not underflow to none.
 		entry := chain.Entry{State: state, Value: max(rate*probability, math.SmallestNonzeroFloat64)}
-		if err := store.Append(e.ledger, &e.row, entry); err != nil {
+		if err := store.Append(e.memory, &e.row, entry); err != nil {
 			return err
 		}
 		return e.spend(len(target))
@@ -173,10 +173,10 @@ func (e *explorer) appendRow(state int) error {
 	if math.IsInf(exit+loop, 0) {
 		return diag.Errorf(diag.BadModel, "the rates add up to more than a number can hold in the marking %s", e.net.Describe(e.from, nil))
 	}
-	if err := e.selfLoops.add(e.ledger, state, loop); err != nil {
+	if err := e.selfLoops.add(e.memory, state, loop); err != nil {
 		return err
 	}
-	if err := store.Append(e.ledger, &e.exits, exit); err != nil {
+	if err := store.Append(e.memory, &e.exits, exit); err != nil {
 		return err
 	}
 	if err := e.reserveRow(len(leaving)); err != nil {
@@ -187,13 +187,13 @@ func (e *explorer) appendRow(state int) error {
 }
 
 func (e *explorer) reserveRow(entries int) error {
-	if err := store.Grow(e.ledger, &e.matrix.Start, 1); err != nil {
+	if err := store.Grow(e.memory, &e.matrix.Start, 1); err != nil {
 		return err
 	}
-	if err := store.Grow(e.ledger, &e.matrix.Column, entries); err != nil {
+	if err := store.Grow(e.memory, &e.matrix.Column, entries); err != nil {
 		return err
 	}
-	return store.Grow(e.ledger, &e.matrix.Rate, entries)
+	return store.Grow(e.memory, &e.matrix.Rate, entries)
 }
 
 // spend counts work, and polls once for each slice of it.
@@ -213,7 +213,7 @@ func (e *explorer) poll() error {
 	if err := e.watch.Poll(); err != nil || e.pause == nil {
 		return err
 	}
-	if e.ledger.Held()+e.resolver.Held() > e.maxBytes {
+	if e.memory.Held()+e.resolver.Held() > e.maxBytes {
 		return diag.Errorf(diag.MemoryLimit, "the sparse engine has used up its share of the memory")
 	}
 	return e.watch.Pause(e.pause)

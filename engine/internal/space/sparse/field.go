@@ -18,7 +18,7 @@ type vector struct {
 }
 
 // add adds to the number of a state, which must not come before an earlier one.
-func (v *vector) add(l *store.Ledger, state int, value float64) error {
+func (v *vector) add(memory *store.Reservation, state int, value float64) error {
 	if value == 0 {
 		return nil
 	}
@@ -26,10 +26,10 @@ func (v *vector) add(l *store.Ledger, state int, value float64) error {
 		v.values[last] += value
 		return nil
 	}
-	if err := store.Append(l, &v.states, int32(state)); err != nil {
+	if err := store.Append(memory, &v.states, int32(state)); err != nil {
 		return err
 	}
-	return store.Append(l, &v.values, value)
+	return store.Append(memory, &v.values, value)
 }
 
 func (c *Chain) stored(v *vector) chain.Field {

@@ -14,7 +14,7 @@ import (
 // another for its high bits at the end of the record, so that the records
 // already stored, and their hashes, stay valid.
 type Markings struct {
-	ledger *Ledger
+	memory *Reservation
 	widths []uint8 // bits per place, over all its fields
 	fields []field
 	free   uint8 // unused bits of a record's last word
@@ -33,8 +33,8 @@ type field struct {
 }
 
 // NewMarkings returns an empty set of markings of that many places.
-func NewMarkings(l *Ledger, places int) *Markings {
-	return &Markings{ledger: l, widths: make([]uint8, places)}
+func NewMarkings(r *Reservation, places int) *Markings {
+	return &Markings{memory: r, widths: make([]uint8, places)}
 }
 
 // Len is the number of markings.
@@ -66,7 +66,7 @@ func (s *Markings) Add(tokens []int64) (number int, added bool, err error) {
 	if s.count == math.MaxInt32 {
 		return 0, false, diag.Errorf(diag.MemoryLimit, "more than %d markings cannot be stored one by one", s.count)
 	}
-	if err := Append(s.ledger, &s.records, s.key...); err != nil {
+	if err := Append(s.memory, &s.records, s.key...); err != nil {
 		return 0, false, err
 	}
 	s.count++
@@ -76,7 +76,7 @@ func (s *Markings) Add(tokens []int64) (number int, added bool, err error) {
 
 // DropIndex frees the memory that only Add needs. The next Add rebuilds it.
 func (s *Markings) DropIndex() {
-	Free(s.ledger, s.slots)
+	Free(s.memory, s.slots)
 	s.slots = nil
 }
 
@@ -120,21 +120,21 @@ func (s *Markings) widen(place int, needed uint8) error {
 // addWord lengthens every record by a zero word.
 func (s *Markings) addWord() error {
 	stride := len(s.key) + 1
-	records, err := Make[uint64](s.ledger, s.count*stride)
+	records, err := Make[uint64](s.memory, s.count*stride)
 	if err != nil {
 		return err
 	}
 	for i := range s.count {
 		copy(records[i*stride:], s.record(i))
 	}
-	Free(s.ledger, s.records)
+	Free(s.memory, s.records)
 	s.records, s.key, s.free = records, make([]uint64, stride), 64
 	return nil
 }
 
 func (s *Markings) rehash() error {
 	s.DropIndex()
-	slots, err := Make[int32](s.ledger, max(16, 2<<bits.Len(uint(s.count))))
+	slots, err := Make[int32](s.memory, max(16, 2<<bits.Len(uint(s.count))))
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,7 @@ import (
 func TestMarkingsSurviveWidening(t *testing.T) {
 	const places, rounds = 7, 6400
 	random := rand.New(rand.NewPCG(1, 1))
-	set, numbers := NewMarkings(NewLedger(job.Unlimited(), "a test"), places), map[string]int{}
+	set, numbers := NewMarkings(NewReservation(job.Unlimited(), "a test"), places), map[string]int{}
 	var all [][]int64
 	for round := range rounds {
 		m := make([]int64, places)
@@ -39,16 +39,16 @@ func TestMarkingsSurviveWidening(t *testing.T) {
 	}
 }
 
-func TestLedgerBooksBeforeGrowing(t *testing.T) {
+func TestReservationBooksBeforeGrowing(t *testing.T) {
 	j := job.New(t.Context(), 1, 1000, nil)
-	l := NewLedger(j, "a test")
+	r := NewReservation(j, "a test")
 	var s []int64
-	for Append(l, &s, 1) == nil {
-		if l.Held() != 8*int64(cap(s)) {
-			t.Fatalf("%d bytes are booked for %d words", l.Held(), cap(s))
+	for Append(r, &s, 1) == nil {
+		if r.Held() != 8*int64(cap(s)) {
+			t.Fatalf("%d bytes are booked for %d words", r.Held(), cap(s))
 		}
 	}
-	if l.Release(); j.Available() != 1000 || len(s) == 0 {
+	if r.Release(); j.Available() != 1000 || len(s) == 0 {
 		t.Errorf("%d bytes are left after %d words", j.Available(), len(s))
 	}
 }

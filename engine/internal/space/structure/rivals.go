@@ -7,10 +7,10 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
-// Rivals returns orders that rest on other evidence than the one that Analyze
+// Alternatives returns orders that rest on other evidence than the one that Analyze
 // found, each both ways up: the net's declared units, its events alone, and the
 // order in which it was written. They share that one's Bounds.
-func Rivals(j *job.Job, net *model.Net, couplings [][]int, favourite *Layout) ([]*Layout, error) {
+func Alternatives(j *job.Job, net *model.Net, couplings [][]int, favourite *Layout) ([]*Layout, error) {
 	events, places := eventGraph(net, couplings), len(net.Places)
 	var orders [][]int
 	for _, groups := range []*partition{unitPartition(net), singletons(places)} {

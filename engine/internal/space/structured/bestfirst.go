@@ -10,42 +10,45 @@ import (
 )
 
 // The best-first search gives up after so many steps through the diagram, and needs at most so much memory.
+// These are round figures: more finds more routes this way, but is wasted where the search fails.
 const (
-	guidedWork  = 1 << 23
-	guidedBytes = 64 << 20
+	bestFirstWork  = 1 << 23
+	bestFirstBytes = 64 << 20
 )
 
-// trail is a marking, packed, and the way back from it.
-type trail struct {
+// searchNode is a marking, packed by model.AppendKey, and its predecessor in the search.
+type searchNode struct {
 	tokens string
-	before *trail
+	before *searchNode
 }
 
-// guided is a search over single markings that always goes on from the one nearest to its aim.
-type guided struct {
+// bestFirstSearch is a greedy best-first search over single markings. It always expands the one that is
+// nearest to target, by the sum of the differences in tokens.
+type bestFirstSearch struct {
 	*router
-	aim  model.Marking
-	seen map[string]bool
+	target model.Marking
+	seen   map[string]bool
 	// open files the markings still to visit by their negated distance, and distances lists these keys in ascending order.
-	open        map[float64][]*trail
+	open        map[float64][]*searchNode
 	distances   []float64
 	work, bytes int
 }
 
 // bestFirst yields a route if heading for one marking of goal soon finds one. Where goal is
-// ragged, as a bound on a sum is, that costs far less than any set of its predecessors.
+// irregular, as a bound on a sum is, that costs far less than any set of its predecessors.
 func (r *router) bestFirst(goal, within mdd.Node) bool {
 	starts := r.forest.Intersect(r.initial, within)
-	if starts == mdd.Empty || r.job.Reserve(guidedBytes, "the search for a firing sequence") != nil {
+	if starts == mdd.Empty || r.job.Reserve(bestFirstBytes, "the search for a firing sequence") != nil {
 		return false
 	}
-	defer r.job.Release(guidedBytes)
-	g := &guided{router: r, aim: r.nearest(goal), seen: map[string]bool{}, open: map[float64][]*trail{}}
+	defer r.job.Release(bestFirstBytes)
+	g := &bestFirstSearch{router: r, target: r.nearest(goal), seen: map[string]bool{}, open: map[float64][]*searchNode{}}
 	r.at = r.anyOf(starts)
-	for g.offer(nil); len(g.distances) > 0 && g.affordable() && r.job.Err() == nil; {
-		here := g.take()
-		if g.restore(here); r.inside(goal, mdd.Empty) {
-			g.retrace(here)
+	for g.push(nil); len(g.distances) > 0 && g.affordable() && r.job.Err() == nil; {
+		here := g.pop()
+		g.restore(here)
+		if r.inside(goal, mdd.Empty) {
+			g.yieldPath(here)
 			return true
 		}
 		for _, move := range r.moves {
@@ -55,15 +58,18 @@ func (r *router) bestFirst(goal, within mdd.Node) bool {
 	return false
 }
 
-func (g *guided) affordable() bool { return g.work < guidedWork && g.bytes < guidedBytes }
+func (g *bestFirstSearch) affordable() bool {
+	return g.work < bestFirstWork && g.bytes < bestFirstBytes
+}
 
 // expand offers each marking in within that the relation leads to.
-func (g *guided) expand(from *trail, relation mdd.Relation, within mdd.Node) {
-	if g.work++; within == mdd.Empty || relation == mdd.Never || !g.affordable() {
+func (g *bestFirstSearch) expand(from *searchNode, relation mdd.Relation, within mdd.Node) {
+	g.work++
+	if within == mdd.Empty || relation == mdd.Never || !g.affordable() {
 		return
 	}
 	if within == mdd.Unit {
-		g.offer(from)
+		g.push(from)
 		return
 	}
 	var spare mdd.Spare
@@ -76,16 +82,16 @@ func (g *guided) expand(from *trail, relation mdd.Relation, within mdd.Node) {
 	}
 }
 
-// offer files the current marking if it is new.
-func (g *guided) offer(before *trail) {
-	packed, distance := make([]byte, 0, 64), 0.0
+// push adds the current marking to the open ones if it is new.
+func (g *bestFirstSearch) push(before *searchNode) {
+	packed, distance := model.AppendKey(make([]byte, 0, 64), g.at), 0.0
 	for place, tokens := range g.at {
-		packed, distance = binary.AppendVarint(packed, tokens), distance+math.Abs(float64(tokens-g.aim[place]))
+		distance += math.Abs(float64(tokens - g.target[place]))
 	}
 	if g.seen[string(packed)] {
 		return
 	}
-	fresh := &trail{string(packed), before}
+	fresh := &searchNode{string(packed), before}
 	g.seen[fresh.tokens], g.bytes = true, g.bytes+entryBytes+len(packed)
 	if at, filed := slices.BinarySearch(g.distances, -distance); !filed {
 		g.distances = slices.Insert(g.distances, at, -distance)
@@ -93,11 +99,12 @@ func (g *guided) offer(before *trail) {
 	g.open[-distance] = append(g.open[-distance], fresh)
 }
 
-// take removes the oldest of the nearest markings.
-func (g *guided) take() *trail {
+// pop removes the oldest of the nearest markings.
+func (g *bestFirstSearch) pop() *searchNode {
 	last := len(g.distances) - 1
 	nearest := g.open[g.distances[last]]
-	if g.open[g.distances[last]] = nearest[1:]; len(nearest) == 1 {
+	g.open[g.distances[last]] = nearest[1:]
+	if len(nearest) == 1 {
 		delete(g.open, g.distances[last])
 		g.distances = g.distances[:last]
 	}
@@ -105,7 +112,7 @@ func (g *guided) take() *trail {
 }
 
 // restore makes t's marking the current one.
-func (g *guided) restore(t *trail) {
+func (g *bestFirstSearch) restore(t *searchNode) {
 	packed := []byte(t.tokens)
 	for place := range g.at {
 		tokens, size := binary.Varint(packed)
@@ -113,14 +120,15 @@ func (g *guided) restore(t *trail) {
 	}
 }
 
-// retrace yields the way to end.
-func (g *guided) retrace(end *trail) {
-	var way []*trail
+// yieldPath yields the way to end.
+func (g *bestFirstSearch) yieldPath(end *searchNode) {
+	var way []*searchNode
 	for ; end != nil; end = end.before {
 		way = append(way, end)
 	}
 	for _, t := range slices.Backward(way) {
-		if g.restore(t); !g.yield(g.at) {
+		g.restore(t)
+		if !g.yield(g.at) {
 			return
 		}
 	}

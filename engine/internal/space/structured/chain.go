@@ -13,9 +13,11 @@ import (
 // Chain is the Markov chain on a Space. It implements chain.Chain.
 type Chain struct {
 	*index
-	events       []*component.Event
-	firing       [][]*component.Event // by transition
-	terms        []term
+	events []*component.Event
+	firing [][]*component.Event // by transition
+	// terms are the descriptor. Events that change no marking have none.
+	terms []term
+	// distribution is the initial one.
 	distribution []chain.Entry
 	kernels      *kernels
 	*block.Pair
@@ -57,6 +59,7 @@ func (s *Space) Chain() (*Chain, error) {
 	return c, err
 }
 
+// termOf multiplies an event's steps and factors, which lie on disjoint levels.
 func (s *Space) termOf(e *component.Event) term {
 	t := term{s.shifts(e.Steps), e.Scale, len(s.placeAt)}
 	for _, step := range e.Steps {

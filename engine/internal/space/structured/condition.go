@@ -40,43 +40,46 @@ func (s Sets) decide(e *expr.Expr, within mdd.Node) (holds, undefined mdd.Node) 
 		}
 		return holds, s.Minus(undefined, holds)
 	default:
-		test := s.space.newTest(e)
-		parts := test.split(within, 0)
+		parts := s.space.newPredicate(e).split(within, 0)
 		return parts[0], parts[1]
 	}
 }
 
-// test is a function of a sum of terms. On the way down the diagram it carries the
-// sum of the finished terms, and only those token counts that other terms still need.
-type test struct {
+// predicate is an atomic condition, written as a function of a sum of terms. On the way down the diagram
+// it carries the sum of the finished terms, and only those token counts that other terms still need.
+type predicate struct {
 	*Space
 	// finishing lists the terms by their lowest level, and lastUse gives the lowest of these for each level that is read.
 	finishing [][]*model.Func
 	lastUse   map[int]int
-	read      []int
-	judge     func(sum float64) float64
-	marking   model.Marking
-	known     map[arrival][2]mdd.Node
+	// read lists the levels whose counts must be carried further down.
+	read []int
+	// truth maps the sum to 1 or 0, or to NaN if it is undefined.
+	truth   func(sum float64) float64
+	marking model.Marking
+	// known caches the results of split.
+	known map[splitKey][2]mdd.Node
 	// spans is set for a comparison of single-place terms with bound. It has the range of the sum of the terms below each node.
 	spans map[mdd.Node]model.Interval
 	bound float64
 }
 
-// arrival is a node with all that matters of the way down to it.
-type arrival struct {
+// splitKey is a node with all that matters of the path down to it: the partial sum's bits and the carried
+// counts.
+type splitKey struct {
 	node   mdd.Node
 	sum    uint64
 	tokens string
 }
 
-func (s *Space) newTest(e *expr.Expr) *test {
-	t := &test{Space: s, finishing: make([][]*model.Func, len(s.placeAt)), lastUse: map[int]int{}, known: map[arrival][2]mdd.Node{}}
-	t.marking, t.judge = slices.Clone(s.net.Initial), func(sum float64) float64 { return sum }
+func (s *Space) newPredicate(e *expr.Expr) *predicate {
+	t := &predicate{Space: s, finishing: make([][]*model.Func, len(s.placeAt)), lastUse: map[int]int{}, known: map[splitKey][2]mdd.Node{}}
+	t.marking, t.truth = slices.Clone(s.net.Initial), func(sum float64) float64 { return sum }
 	terms := []*expr.Expr{e}
 	parts, whole := s.wholeTerms(e)
 	if whole {
 		terms, t.bound = parts, e.Args[1].Value
-		t.judge = comparison(e.Op, t.bound)
+		t.truth = comparison(e.Op, t.bound)
 	}
 	for _, term := range terms {
 		f := model.Compile(term)
@@ -130,13 +133,15 @@ func (s *Space) wholeTerms(e *expr.Expr) (terms []*expr.Expr, ok bool) {
 	size := 0.0
 	for _, term := range terms {
 		span := model.Range(term, func(place int) model.Interval { return model.Interval{Hi: float64(s.most[place])} })
-		if size += max(span.Hi, -span.Lo); !model.IsWhole(term) {
+		size += max(span.Hi, -span.Lo)
+		if !model.IsWhole(term) {
 			return nil, false
 		}
 	}
 	return terms, size < 1<<53
 }
 
+// addends flattens nested sums and differences into terms with their signs.
 func addends(e *expr.Expr, negated bool) (terms []*expr.Expr) {
 	switch {
 	case e.Op == expr.Add || e.Op == expr.Sub:
@@ -151,7 +156,7 @@ func addends(e *expr.Expr, negated bool) (terms []*expr.Expr) {
 }
 
 // finish puts tokens at a level, and returns the sum of the terms that end there.
-func (t *test) finish(level int, tokens int64) (sum float64) {
+func (t *predicate) finish(level int, tokens int64) (sum float64) {
 	if level > 0 {
 		t.marking[t.placeAt[level]] = tokens
 	}
@@ -162,7 +167,7 @@ func (t *test) finish(level int, tokens int64) (sum float64) {
 }
 
 // span is the range of what the levels from n down add to the sum. It is NaN if a term is undefined there.
-func (t *test) span(n mdd.Node) model.Interval {
+func (t *predicate) span(n mdd.Node) model.Interval {
 	if n <= mdd.Unit {
 		rest := t.finish(0, 0)
 		return model.Interval{Lo: rest, Hi: rest}
@@ -179,29 +184,31 @@ func (t *test) span(n mdd.Node) model.Interval {
 	return span
 }
 
-// verdict returns the test's value on all of n, if it is plain that there is only one.
-func (t *test) verdict(n mdd.Node, sum float64) (value float64, ok bool) {
+// constant returns the predicate's value on all of n, if the range of the sum shows that there is only
+// one.
+func (t *predicate) constant(n mdd.Node, sum float64) (value float64, ok bool) {
 	if n <= mdd.Unit {
-		return t.judge(sum + t.finish(0, 0)), true
+		return t.truth(sum + t.finish(0, 0)), true
 	}
 	if t.spans == nil {
 		return 0, false
 	}
 	span := t.span(n)
 	low, high := sum+span.Lo, sum+span.Hi
-	value = t.judge(low)
-	return value, value == t.judge(high) && value == t.judge(min(max(t.bound, low), high))
+	value = t.truth(low)
+	return value, value == t.truth(high) && value == t.truth(min(max(t.bound, low), high))
 }
 
 // entryBytes is the memory of one remembered result.
 const entryBytes = 96
 
-// split returns the markings of n where the test holds, and those where it is undefined.
-func (t *test) split(n mdd.Node, sum float64) (parts [2]mdd.Node) {
-	if verdict, ok := t.verdict(n, sum); ok {
-		if math.IsNaN(verdict) {
+// split returns the markings of n where the predicate holds, and those where it is undefined. sum is that
+// of the terms above n. The cost is one visit to n's arcs for each distinct splitKey.
+func (t *predicate) split(n mdd.Node, sum float64) (parts [2]mdd.Node) {
+	if value, ok := t.constant(n, sum); ok {
+		if math.IsNaN(value) {
 			parts[1] = n
-		} else if verdict != 0 {
+		} else if value != 0 {
 			parts[0] = n
 		}
 		return parts
@@ -213,7 +220,7 @@ func (t *test) split(n mdd.Node, sum float64) (parts [2]mdd.Node) {
 			tokens = binary.AppendUvarint(tokens, uint64(t.marking[t.placeAt[above]]))
 		}
 	}
-	key := arrival{n, math.Float64bits(sum), string(tokens)}
+	key := splitKey{n, math.Float64bits(sum), string(tokens)}
 	if parts, ok := t.known[key]; ok || f.Err() != nil {
 		return parts
 	}

@@ -2,8 +2,10 @@ package structured
 
 import "github.com/kronet-pn/kronet/engine/internal/diagram/mdd"
 
-// The cost model of one sweep, in nanoseconds.
+// The cost model of one sweep, in nanoseconds. It trades the overhead of many small blocks against the
+// slower arcs of large ones. The figures are rough estimates; they affect speed, and not the matrix.
 const (
+	// blockCost is paid for each block, and termCost for each of its terms.
 	blockCost = 40.0
 	termCost  = 4.0
 	// An arc costs least in a contiguous run, more in a kernel, and most within its own block.
@@ -20,7 +22,12 @@ const (
 	largestBlock = 1 << 24
 )
 
-// cut decides, node by node, whether it is cheaper as one block or as the blocks of its children.
+// cut decides, node by node, whether it is cheaper as one block or as the blocks of its children. It is
+// dynamic programming from the bottom up, in one pass over the arcs:
+//
+//	cost(n) = min(blockCost + termCost·terms + size(n)·perState, Σ cost(child))
+//
+// The terms and the cost per state are estimated from the mean number of arcs per state at n's level.
 func (x *index) cut(terms []term) {
 	// By level: the mean arcs per state that lie wholly within a block cut there, and that touch it.
 	inner, touching := make([]float64, len(x.placeAt)), make([]float64, len(x.placeAt))
@@ -33,6 +40,7 @@ func (x *index) cut(terms []term) {
 		touching[level] += touching[level-1]
 	}
 	all := inner[len(inner)-1]
+	// By level: the states of its nodes, each node counted once. Kernels grow in proportion.
 	distinct := make([]float64, len(x.placeAt))
 	for _, n := range x.inner {
 		distinct[x.forest.Level(n)] += float64(x.info[n].size)
@@ -49,13 +57,14 @@ func (x *index) cut(terms []term) {
 			irregular *= 2
 		}
 		perState := plainArcCost*(all-touching[level]) + irregular + buildCost*touching[level]/info.paths
-		whole, parts := blockCost+termCost*(all-inner[level])+size*perState, 0.0
+		asBlock, parts := blockCost+termCost*(all-inner[level])+size*perState, 0.0
 		for _, arc := range x.forest.Arcs(n) {
 			parts += costs[arc.Child]
 		}
-		info.whole = whole <= parts && info.size <= largestBlock
-		if costs[n] = parts; info.whole {
-			costs[n] = whole
+		info.isBlock = asBlock <= parts && info.size <= largestBlock
+		costs[n] = parts
+		if info.isBlock {
+			costs[n] = asBlock
 		}
 	}
 }
@@ -67,6 +76,7 @@ func (x *index) arcsPerState(terms []term) []float64 {
 		relation mdd.Relation
 	}
 	known := map[key]float64{}
+	// count is the number of moves of r from the markings of n.
 	var count func(n mdd.Node, r mdd.Relation) float64
 	count = func(n mdd.Node, r mdd.Relation) float64 {
 		if r == mdd.Identity {

@@ -9,8 +9,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 )
 
-// local is a function of a few places.
-type local struct {
+// localFunc is a function of a few places.
+type localFunc struct {
 	places []int
 	eval   func(model.Marking) float64
 }
@@ -18,18 +18,21 @@ type local struct {
 // product is scale times some local functions.
 type product struct {
 	scale  float64
-	locals []local
+	locals []localFunc
 }
 
-// leastCache is how many values a field may remember however small the chain is.
+// leastCache is how many values a field may remember however small the chain is. A large chain allows a
+// quarter of a vector, shared among the functions, up to 2^22 values. These round figures trade memory
+// against repeated evaluation.
 const leastCache = 1 << 16
 
 // evaluator works out a local function once for each node and each value of the places above it.
 type evaluator struct {
 	*index
-	local
+	localFunc
 	// levels descend.
 	levels []int
+	// tables caches the results of table, and held counts their words.
 	tables map[string][]float64
 	key    []byte
 	held   int
@@ -37,10 +40,11 @@ type evaluator struct {
 	clearFrom int
 }
 
-// part says where a node's values first lie in the table that has a serial number.
-type part struct{ serial, first int }
+// tablePosition says where a node's values first lie in the table that has a serial number.
+type tablePosition struct{ serial, first int }
 
-// field is the sum of products.
+// field returns the sum of products in every state. It goes block by block, and multiplies each function's
+// table for the block's node.
 func (x *index) field(products []product) chain.Field {
 	return func(visit func(first int, values []float64)) error {
 		evaluators, count := make([][]*evaluator, len(products)), 0
@@ -50,7 +54,7 @@ func (x *index) field(products []product) chain.Field {
 				count++
 			}
 		}
-		room := max(leastCache, min(x.Size(), 1<<24)/4/max(1, count))
+		cacheLimit := max(leastCache, min(x.Size(), 1<<24)/4/max(1, count))
 		m := slices.Clone(x.net.Initial)
 		var sum, scratch []float64
 		var tables [][]float64
@@ -62,7 +66,7 @@ func (x *index) field(products []product) chain.Field {
 				scale := p.scale
 				tables = tables[:0]
 				for _, e := range evaluators[i] {
-					if table := e.table(n, m, room); len(table) > 1 {
+					if table := e.table(n, m, cacheLimit); len(table) > 1 {
 						tables = append(tables, table)
 					} else if scale *= table[0]; scale == 0 {
 						break
@@ -79,6 +83,7 @@ func (x *index) field(products []product) chain.Field {
 	}
 }
 
+// addProduct adds scale times the elementwise product of tables to sum.
 func addProduct(sum, scratch []float64, scale float64, tables [][]float64) {
 	if scale == 0 {
 		return
@@ -101,12 +106,12 @@ func addProduct(sum, scratch []float64, scale float64, tables [][]float64) {
 	}
 }
 
-func (x *index) newEvaluator(l local) *evaluator {
-	return &evaluator{index: x, local: l, levels: x.levelsOf(l.places), tables: map[string][]float64{}}
+func (x *index) newEvaluator(l localFunc) *evaluator {
+	return &evaluator{index: x, localFunc: l, levels: x.levelsOf(l.places), tables: map[string][]float64{}}
 }
 
 // table returns the function on the markings of n, or one value if they all share it.
-func (e *evaluator) table(n mdd.Node, m model.Marking, room int) []float64 {
+func (e *evaluator) table(n mdd.Node, m model.Marking, cacheLimit int) []float64 {
 	e.key = e.key[:0]
 	size := 1
 	for _, level := range e.levels {
@@ -120,7 +125,8 @@ func (e *evaluator) table(n mdd.Node, m model.Marking, room int) []float64 {
 	table, ok := e.tables[string(e.key)]
 	if !ok {
 		const entryWords = 10
-		if e.held += size + entryWords; e.held > room {
+		e.held += size + entryWords
+		if e.held > cacheLimit {
 			clear(e.tables)
 			e.held = 0
 		}
@@ -148,7 +154,7 @@ func (e *evaluator) fill(table []float64, first, size int, n mdd.Node, m model.M
 			copy(values, table[info.filled.first:])
 			return
 		}
-		info.filled = part{e.serial, first}
+		info.filled = tablePosition{e.serial, first}
 	}
 	for at, arc := range e.forest.Arcs(n) {
 		m[e.placeAt[level]] = arc.Value

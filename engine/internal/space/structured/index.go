@@ -5,31 +5,39 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
-// index numbers the reachable markings: a marking's number is the sum of the offsets along its path.
+// index numbers the reachable markings: a marking's number is the sum of the offsets along its path. This
+// is the lexicographic numbering of Miner and Ciardo (1999). Going from a marking to its number or back
+// takes one search among a node's arcs per level.
 type index struct {
 	*Space
 	// inner lists the diagram's nodes, each after its descendants.
 	inner []mdd.Node
-	info  []*nodeInfo
+	// info is indexed by node, and nil for those that are not part of the reachable set.
+	info []*nodeInfo
 	// descending says, by place, that more tokens come first.
 	descending []bool
 	// serial numbers the tables that evaluators fill.
 	serial int
 }
 
+// nodeInfo is what the numbering knows of one node.
 type nodeInfo struct {
-	size    int
+	// size is the number of markings below the node.
+	size int
+	// offsets holds, by arc, how many of them come before those of that arc.
 	offsets []int
 	// paths counts the ways from the root to the node.
 	paths float64
-	// whole makes the node's markings one block.
-	whole  bool
-	filled part
+	// isBlock makes the node's markings one block of the schedule.
+	isBlock bool
+	// filled lets an evaluator copy the node's values instead of computing them again.
+	filled tablePosition
 }
 
+// newIndex computes sizes and offsets from the bottom up, and path counts from the top down.
 func newIndex(s *Space, descending []bool) *index {
 	x := &index{Space: s, inner: s.forest.Below(s.reachable), info: make([]*nodeInfo, s.forest.Nodes()), descending: descending}
-	x.info[mdd.Unit] = &nodeInfo{size: 1, whole: true}
+	x.info[mdd.Unit] = &nodeInfo{size: 1, isBlock: true}
 	for _, n := range x.inner {
 		arcs := s.forest.Arcs(n)
 		info := &nodeInfo{offsets: make([]int, len(arcs))}
@@ -92,7 +100,7 @@ func (x *index) number(m model.Marking) int {
 // eachBlock visits the blocks below n in order, with the levels above each written to m.
 func (x *index) eachBlock(n mdd.Node, first int, m model.Marking, visit func(n mdd.Node, first int) error) error {
 	info := x.info[n]
-	if info.whole {
+	if info.isBlock {
 		return visit(n, first)
 	}
 	arcs, place := x.forest.Arcs(n), x.placeAt[x.forest.Level(n)]

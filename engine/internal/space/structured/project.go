@@ -32,6 +32,7 @@ func (s *Space) ValuesOn(places []int) (values [][]int64, err error) {
 	return values, s.forest.Err()
 }
 
+// project returns the reachable set with all levels but those of places removed.
 func (s *Space) project(places []int) mdd.Node {
 	if len(places) == 0 {
 		return mdd.Unit

@@ -14,22 +14,30 @@ import (
 )
 
 // Work is counted in slices of a few milliseconds, and not by the clock, so the same order wins every time.
+// The constants are round figures.
 const (
-	// headStart is what the favourite order gets before any other is considered.
+	// headStart is the slices that the primary order gets before any other is considered. More delays the
+	// rescue from a bad order; less makes easy nets pay for working out the alternatives.
 	headStart = 200
-	// earlyStart is what an early outsider then gets, beside the favourite alone. It lets the sparse engine list about
+	// earlyStart is what an early engine then gets, beside the primary order. It lets the sparse engine list about
 	// half a million markings of a net with few places, and costs a net that it cannot list about a third of a second.
 	earlyStart = 128
-	// firstTurn is each rival's share of the first round. Shares grow by a quarter with each round.
+	// firstTurn is the slices of one turn in the first round. Turns grow by a quarter with each round.
+	// Short ones waste less work once there is a winner; long ones make the threads wait for each other
+	// less often.
 	firstTurn = 8
-	// The favourite gets as many turns as all its rivals together, and another engine outsiderShare.
-	outsiderShare = 2
+	// otherEngineShare is the turns per round of another engine. An alternative order gets one, and the
+	// primary order as many as all the alternatives together. What one candidate gets more delays the
+	// others.
+	otherEngineShare = 2
 )
 
-var errOvertaken = errors.New("another level order finished first")
+// errLostRace ends the exploration of a candidate that is stopped.
+var errLostRace = errors.New("another level order finished first")
 
-// entrant is an exploration under one level order, or by another engine, which can be paused.
-type entrant struct {
+// candidate is an exploration under one level order, or by another engine, which can be paused.
+type candidate struct {
+	// resume runs one more slice, and reports false at the end. stop ends the exploration.
 	resume func() (struct{}, bool)
 	stop   func()
 	done   bool
@@ -41,8 +49,9 @@ type entrant struct {
 	release func()
 }
 
-func enter(j *job.Job, net *model.Net, layout *structure.Layout) *entrant {
-	return newEntrant(func(e *entrant, pause func() error) {
+// orderCandidate explores with this engine, under one level order.
+func orderCandidate(j *job.Job, net *model.Net, layout *structure.Layout) *candidate {
+	return newCandidate(func(e *candidate, pause func() error) {
 		e.space, e.err = exploreWith(j, net, layout, pause)
 		if e.err == nil {
 			e.release = e.space.Release
@@ -50,12 +59,13 @@ func enter(j *job.Job, net *model.Net, layout *structure.Layout) *entrant {
 	})
 }
 
-func newEntrant(explore func(e *entrant, pause func() error)) *entrant {
-	e := &entrant{share: 1}
+// newCandidate runs explore as a coroutine, which hands back control each time that it calls pause.
+func newCandidate(explore func(e *candidate, pause func() error)) *candidate {
+	e := &candidate{share: 1}
 	e.resume, e.stop = iter.Pull(func(yield func(struct{}) bool) {
 		explore(e, func() error {
 			if !yield(struct{}{}) {
-				return errOvertaken
+				return errLostRace
 			}
 			return nil
 		})
@@ -63,36 +73,39 @@ func newEntrant(explore func(e *entrant, pause func() error)) *entrant {
 	return e
 }
 
-func (e *entrant) run(slices int) {
+// run does up to so many slices of work.
+func (e *candidate) run(slices int) {
 	for ; slices > 0 && !e.done; slices-- {
 		_, going := e.resume()
 		e.done = !going
 	}
 }
 
-func (e *entrant) decisive() bool {
+// decisive reports whether e ends the race: it has finished, or failed for a reason other than memory.
+func (e *candidate) decisive() bool {
 	return e.done && (e.err == nil || diag.KindOf(e.err) != diag.MemoryLimit)
 }
 
-// Explore finds the reachable tangible markings of net. No estimate tells the best
-// level order for sure, so if the favourite is slow, others run beside it until one finishes.
+// Explore finds the reachable tangible markings of net by saturation. No estimate tells the best level
+// order for sure, so if the primary order, that of structure.Analyze, is slow, alternatives run beside it
+// until one finishes.
 func Explore(j *job.Job, net *model.Net) (*Space, error) {
 	space, _, err := ExploreAgainst(j, net)
 	return space, err
 }
 
-// Outsider is another engine in the race.
-type Outsider struct {
+// OtherEngine is another engine in the race.
+type OtherEngine struct {
 	// Explore must call pause after each slice of its work, and end with its error.
 	// If it succeeds, it returns what frees its memory.
 	Explore func(pause func() error) (release func(), err error)
-	// Early lets it start before the rival orders are worked out.
+	// Early lets it start before the alternative orders are worked out.
 	Early bool
 }
 
 // ExploreAgainst lets other engines join the race. If one of them finishes first,
 // the Space is nil and its index is returned. The memory of all losers is freed.
-func ExploreAgainst(j *job.Job, net *model.Net, outsiders ...Outsider) (*Space, int, error) {
+func ExploreAgainst(j *job.Job, net *model.Net, others ...OtherEngine) (*Space, int, error) {
 	if err := feature.GSPN().Require("the structured engine", feature.Of(net)); err != nil {
 		return nil, 0, err
 	}
@@ -102,58 +115,60 @@ func ExploreAgainst(j *job.Job, net *model.Net, outsiders ...Outsider) (*Space, 
 	if err != nil {
 		return nil, 0, err
 	}
-	favourite := enter(j, net, layout)
-	field, early := []*entrant{favourite}, []*entrant{favourite}
-	for _, o := range outsiders {
-		e := newEntrant(func(e *entrant, pause func() error) { e.release, e.err = o.Explore(pause) })
-		e.share, field = outsiderShare, append(field, e)
+	primary := orderCandidate(j, net, layout)
+	candidates, early := []*candidate{primary}, []*candidate{primary}
+	for _, o := range others {
+		e := newCandidate(func(e *candidate, pause func() error) { e.release, e.err = o.Explore(pause) })
+		e.share, candidates = otherEngineShare, append(candidates, e)
 		if o.Early {
 			early = append(early, e)
 		}
 	}
-	var winner *entrant
+	var winner *candidate
 	defer func() {
-		for _, e := range field {
-			if e.stop(); e != winner && e.release != nil {
+		for _, e := range candidates {
+			e.stop()
+			if e != winner && e.release != nil {
 				e.release()
 			}
 		}
 	}()
-	favourite.run(headStart)
+	primary.run(headStart)
 	for given := 0; given < earlyStart && len(early) > 1 && firstDecisive(early) == nil; given += firstTurn {
 		job.Deal(j.Threads(), len(early), func(_, k int) { early[k].run(firstTurn) })
 	}
 	if firstDecisive(early) == nil {
-		rivals, err := structure.Rivals(j, net, ties, layout)
+		alternatives, err := structure.Alternatives(j, net, ties, layout)
 		if err != nil {
 			return nil, 0, err
 		}
-		for _, rival := range rivals {
-			field = append(field, enter(j, net, rival))
+		for _, alternative := range alternatives {
+			candidates = append(candidates, orderCandidate(j, net, alternative))
 		}
-		favourite.share = len(rivals)
+		primary.share = len(alternatives)
 	}
-	winner = race(j, field)
-	return winner.space, slices.Index(field, winner) - 1, winner.err
+	winner = race(j, candidates)
+	return winner.space, slices.Index(candidates, winner) - 1, winner.err
 }
 
-func firstDecisive(field []*entrant) *entrant {
-	if at := slices.IndexFunc(field, (*entrant).decisive); at >= 0 {
-		return field[at]
+// firstDecisive returns the first candidate that ends the race, or nil.
+func firstDecisive(candidates []*candidate) *candidate {
+	if at := slices.IndexFunc(candidates, (*candidate).decisive); at >= 0 {
+		return candidates[at]
 	}
 	return nil
 }
 
 // race returns the first to finish or to find a fault. Running out of memory counts only when all have.
-func race(j *job.Job, field []*entrant) *entrant {
+func race(j *job.Job, candidates []*candidate) *candidate {
 	for turn := firstTurn; ; turn += turn / 4 {
-		if first := firstDecisive(field); first != nil {
+		if first := firstDecisive(candidates); first != nil {
 			return first
 		}
-		if !slices.ContainsFunc(field, func(e *entrant) bool { return !e.done }) {
-			return field[0]
+		if !slices.ContainsFunc(candidates, func(e *candidate) bool { return !e.done }) {
+			return candidates[0]
 		}
-		job.Deal(j.Threads(), len(field), func(_, k int) { field[k].run(turn * field[k].share) })
+		job.Deal(j.Threads(), len(candidates), func(_, k int) { candidates[k].run(turn * candidates[k].share) })
 	}
 }
 

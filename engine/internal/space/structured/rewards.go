@@ -12,12 +12,12 @@ import (
 // Values implements chain.Chain.
 func (c *Chain) Values(f *model.Func) chain.Field {
 	if f.Expr == nil || f.Expr.Op != expr.Add {
-		return c.field([]product{{1, []local{{f.Places, f.Eval}}}})
+		return c.field([]product{{1, []localFunc{{f.Places, f.Eval}}}})
 	}
 	var products []product
 	for _, operand := range f.Expr.Args {
 		g := model.Compile(operand)
-		products = append(products, product{1, []local{{g.Places, g.Eval}}})
+		products = append(products, product{1, []localFunc{{g.Places, g.Eval}}})
 	}
 	return c.field(products)
 }
@@ -73,6 +73,7 @@ func (c *Chain) SelfLoops() chain.Field {
 	return c.field(products)
 }
 
+// stayingRate is the total weight of the factor's moves from m that change no place.
 func stayingRate(f *component.Factor, m model.Marking) (rate float64) {
 	before := make([]int64, len(f.Places))
 	for i, p := range f.Places {
@@ -93,7 +94,7 @@ func eventProduct(e *component.Event, weight func(*component.Factor, model.Marki
 		if step.Min == 0 && step.Max >= model.Unlimited-max(0, step.Delta) {
 			continue
 		}
-		p.locals = append(p.locals, local{[]int{step.Place}, func(m model.Marking) float64 {
+		p.locals = append(p.locals, localFunc{[]int{step.Place}, func(m model.Marking) float64 {
 			if m[step.Place] < step.Min || m[step.Place] > step.Max {
 				return 0
 			}
@@ -101,7 +102,7 @@ func eventProduct(e *component.Event, weight func(*component.Factor, model.Marki
 		}})
 	}
 	for _, f := range e.Factors {
-		p.locals = append(p.locals, local{f.Reads(), func(m model.Marking) float64 { return weight(f, m) }})
+		p.locals = append(p.locals, localFunc{f.Reads(), func(m model.Marking) float64 { return weight(f, m) }})
 	}
 	return p
 }

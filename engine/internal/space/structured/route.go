@@ -8,7 +8,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
-// The search for a shortest route gives up after so many steps or new diagram nodes.
+// The search for a shortest route gives up after so many steps or new diagram nodes. These round
+// figures trade the length of a route against the time to find it.
 const (
 	shortestSteps = 256
 	shortestNodes = 30_000
@@ -20,7 +21,7 @@ func (s Sets) Route(goal, through mdd.Node) iter.Seq[model.Marking] {
 	return func(yield func(model.Marking) bool) {
 		r, within := s.space.newRouter(yield), s.Or(goal, through)
 		if layers := r.breadthFirst(goal, within); layers != nil {
-			r.descend(layers)
+			r.yieldBackward(layers)
 		} else if !r.bestFirst(goal, within) && r.begin(s.Reaching(goal, through)) {
 			r.walk(goal, within)
 		}
@@ -39,6 +40,7 @@ func (s *Space) newRouter(yield func(model.Marking) bool) *router {
 // router moves one marking towards a goal. Its methods that move return false once the route is to end.
 type router struct {
 	*Space
+	// byTop lists the events' relations by top level, and at is the current marking.
 	byTop map[int][]mdd.Relation
 	at    model.Marking
 	yield func(model.Marking) bool
@@ -74,8 +76,8 @@ func (r *router) breadthFirst(goal, within mdd.Node) []mdd.Node {
 	return layers
 }
 
-// descend yields single markings, the last first.
-func (r *router) descend(singles []mdd.Node) {
+// yieldBackward yields single markings, the last first.
+func (r *router) yieldBackward(singles []mdd.Node) {
 	for _, single := range slices.Backward(singles) {
 		if m := r.anyOf(single); r.forest.Err() != nil || !r.yield(m) {
 			return
@@ -93,30 +95,30 @@ func (r *router) walk(goal, within mdd.Node) bool {
 		return true
 	}
 	level := r.forest.Level(goal)
-	rings := r.rings(goal, within)
-	for i, ring := range slices.Backward(rings) {
+	layers := r.layers(goal, within)
+	for i, layer := range slices.Backward(layers) {
 		tokens := r.at[r.placeAt[level]]
-		if !r.walk(r.branch(ring.core, tokens), r.branch(within, tokens)) {
+		if !r.walk(r.branch(layer.core, tokens), r.branch(within, tokens)) {
 			return false
 		}
-		if i > 0 && (!r.fireInto(rings[i-1].closed, level) || !r.yield(r.at)) {
+		if i > 0 && (!r.fireInto(layers[i-1].closed, level) || !r.yield(r.at)) {
 			return false
 		}
 	}
-	return rings != nil
+	return layers != nil
 }
 
-// ring has markings that are equally many firings of one level's events from a goal.
-type ring struct {
+// layer has markings that are equally many firings of one level's events from a goal.
+type layer struct {
 	// core needs no lower event before the next such firing.
 	core mdd.Node
-	// closed adds what lower events lead into core, and the earlier rings. It leaves out the
+	// closed adds what lower events lead into core, and the earlier layers. It leaves out the
 	// token counts under which it has nothing new, or a long queue would take quadratic time.
 	closed mdd.Node
 }
 
-// rings grows rings round goal until one has the marking.
-func (r *router) rings(goal, within mdd.Node) (rings []ring) {
+// layers searches backwards from goal, a layer at a time, until one has the current marking.
+func (r *router) layers(goal, within mdd.Node) (layers []layer) {
 	f, level, seen := r.forest, r.forest.Level(goal), map[int64]mdd.Node{}
 	for core := goal; core != mdd.Empty; {
 		var grown []mdd.Arc
@@ -127,8 +129,9 @@ func (r *router) rings(goal, within mdd.Node) (rings []ring) {
 			}
 		}
 		closed := f.Make(level, grown)
-		if rings = append(rings, ring{core, closed}); r.inside(closed, within) {
-			return rings
+		layers = append(layers, layer{core, closed})
+		if r.inside(closed, within) {
+			return layers
 		}
 		core = mdd.Empty
 		for _, move := range r.byTop[level] {

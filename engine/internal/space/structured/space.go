@@ -31,9 +31,11 @@ type Space struct {
 
 	initial, reachable mdd.Node
 	count              *big.Int
-	least, most        []int64
+	// least and most are the extreme token counts of each place.
+	least, most []int64
 	// moves has one relation per event, complete on the reachable markings.
-	moves             []mdd.Relation
+	moves []mdd.Relation
+	// forward and backward are the moves and their inverses, or nil until needed.
 	forward, backward *mdd.System
 }
 
@@ -60,6 +62,7 @@ func (s *Space) Release() {
 	s.splitter.Release()
 }
 
+// generate saturates the initial markings, and then reports any fault of the model in a reachable one.
 func (s *Space) generate(events []*component.Event, watch *growth.Watch, pause func() error) error {
 	f := s.forest
 	f.Poll = func() error {
@@ -72,16 +75,16 @@ func (s *Space) generate(events []*component.Event, watch *growth.Watch, pause f
 	if err := s.start(); err != nil {
 		return err
 	}
-	learners := make([]*learner, len(events))
+	lazy := make([]*lazyEvent, len(events))
 	fired := make([]mdd.Event, len(events))
 	for i, e := range events {
-		learners[i] = s.newLearner(e)
-		fired[i] = learners[i].event()
+		lazy[i] = s.newLazyEvent(e)
+		fired[i] = lazy[i].event()
 	}
 	s.reachable = f.Saturate(s.initial, fired, mdd.Hooks{
 		Observe: func(level int, tokens int64) error { return watch.Observe(s.placeAt[level], tokens) },
 		Keep: func(keep func(mdd.Node)) {
-			for _, l := range learners {
+			for _, l := range lazy {
 				for _, t := range l.tables {
 					t.keep(keep)
 				}
@@ -90,7 +93,7 @@ func (s *Space) generate(events []*component.Event, watch *growth.Watch, pause f
 	})
 	f.Poll = nil
 	f.Forget()
-	for _, l := range learners {
+	for _, l := range lazy {
 		s.moves = append(s.moves, l.relation())
 		f.Fail(l.fault(s.reachable))
 	}
@@ -105,9 +108,9 @@ func (s *Space) generate(events []*component.Event, watch *growth.Watch, pause f
 // start resolves the initial marking.
 func (s *Space) start() error {
 	marking := s.singleton(s.net.Initial)
-	l := s.newLearner(s.splitter.Start())
+	l := s.newLazyEvent(s.splitter.Start())
 	for _, table := range l.tables {
-		table.learn(0, table.projection.Of(marking))
+		table.extend(0, table.projection.Of(marking))
 	}
 	s.initial = s.forest.Image(marking, l.relation())
 	s.forest.Fail(l.fault(marking))
@@ -129,6 +132,7 @@ func (s *Space) anyOf(set mdd.Node) model.Marking {
 	return m
 }
 
+// measurePlaces sets least and most from the arcs of the reachable set.
 func (s *Space) measurePlaces() {
 	s.least, s.most = slices.Repeat([]int64{math.MaxInt64}, len(s.levelOf)), make([]int64, len(s.levelOf))
 	for _, n := range s.forest.Below(s.reachable) {
@@ -221,7 +225,8 @@ func (s *Space) predecessors() *mdd.System {
 	return s.backward
 }
 
-// irreducible reports whether every marking reaches every other.
+// irreducible reports whether every marking reaches every other. It is enough that one initial marking is
+// reached from all, and reaches all.
 func (s *Space) irreducible() (bool, error) {
 	defer s.forest.Forget()
 	one := s.forest.Pick(s.initial)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/job"
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/block"
@@ -32,7 +33,7 @@ func TestChainMatchesOracleAtAnyCut(t *testing.T) {
 		}
 		largest := rapid.SampledFrom([]int{1, 3, 10, 1000}).Draw(t, "largest block")
 		for _, n := range built.inner {
-			built.info[n].whole = built.info[n].size <= largest
+			built.info[n].isBlock = built.info[n].size <= largest
 		}
 		built.kernels.known = map[kernelKey]*block.Kernel{}
 		c.Oracle.Compare(t, built)
@@ -61,8 +62,9 @@ func TestFaultsCountOnlyWhereTheEventIsEnabled(t *testing.T) {
 
 func TestCountsBeyond64BitsAreRefused(t *testing.T) {
 	_, err := Explore(job.Unlimited(), nettest.Bind(t, "place A = 2; place B = 9223372036854775806; t: A -> B"))
-	if err == nil || !strings.Contains(err.Error(), "B") {
-		t.Errorf("got %v", err)
+	const want = `place "B" overflows the bound of 64-bit token counts: transition "t" adds 1 to its 9223372036854775807 tokens`
+	if diag.KindOf(err) != diag.TokenLimit || err.Error() != want {
+		t.Errorf("got %v, want %s", err, want)
 	}
 }
 
@@ -164,9 +166,9 @@ func TestABetterOrderOvertakes(t *testing.T) {
 	for i := range pairs {
 		apart.Order, together.Order = append(apart.Order, 2*i, 2*i+1), append(together.Order, i, pairs+i)
 	}
-	field := []*entrant{enter(j, net, apart), enter(j, net, together)}
-	defer field[0].stop()
-	if winner := race(j, field); winner != field[1] || winner.space.Count().Int64() != 1<<pairs {
+	candidates := []*candidate{orderCandidate(j, net, apart), orderCandidate(j, net, together)}
+	defer candidates[0].stop()
+	if winner := race(j, candidates); winner != candidates[1] || winner.space.Count().Int64() != 1<<pairs {
 		t.Errorf("got %+v", winner)
 	}
 }

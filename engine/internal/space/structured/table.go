@@ -14,21 +14,24 @@ type table struct {
 	*Space
 	factor *component.Factor
 	// levels are those that the factor reads, and axes all that it touches. Both descend.
-	levels     []int
-	axes       []mdd.Axis
+	levels []int
+	axes   []mdd.Axis
+	// projection maps a set of markings to its values on levels.
 	projection *mdd.Projection
-	needs      mdd.Relation
+	// needs holds where the factor's Needs are met. It is not run elsewhere.
+	needs mdd.Relation
 
-	// learnt is filed by the token count at the event's top level. One relation for all
-	// counts would be copied for each new one, which is quadratic on a long queue.
-	learnt map[int64]lesson
+	// explored is keyed by the token count at the event's top level. One relation for all counts would be
+	// copied for each new one, which is quadratic on a long queue.
+	explored map[int64]partialRelation
+	// covers caches the results of extend.
 	covers map[mdd.Node]mdd.Relation
 	// faulty has the values on which the factor fails. That only matters if the rest of the event is enabled.
 	faulty mdd.Relation
 }
 
-// lesson is the relation for the values seen so far.
-type lesson struct {
+// partialRelation is a factor's relation on the values seen so far.
+type partialRelation struct {
 	seen     mdd.Node
 	relation mdd.Relation
 }
@@ -40,7 +43,7 @@ func (s *Space) newTable(f *component.Factor) *table {
 		t.axes = append(t.axes, mdd.Axis{Level: level, Relative: sink})
 	}
 	t.projection = s.forest.NewProjection(t.levels)
-	t.learnt, t.covers = map[int64]lesson{}, map[mdd.Node]mdd.Relation{}
+	t.explored, t.covers = map[int64]partialRelation{}, map[mdd.Node]mdd.Relation{}
 	return t
 }
 
@@ -65,16 +68,17 @@ func (s *Space) shifts(steps []component.Step) mdd.Relation {
 	return r
 }
 
-// learn returns an unweighted relation that is complete on values, a set over the factor's levels.
-func (t *table) learn(file int64, values mdd.Node) mdd.Relation {
+// extend returns an unweighted relation that is complete on values, a set over the factor's levels.
+// topTokens is the count at the event's top level.
+func (t *table) extend(topTokens int64, values mdd.Node) mdd.Relation {
 	if r, ok := t.covers[values]; ok {
 		return r
 	}
-	f, known := t.forest, t.learnt[file]
+	f, known := t.forest, t.explored[topTokens]
 	if fresh := f.Minus(f.Domain(values, t.needs), known.seen); fresh != mdd.Empty {
 		r, _ := t.tabulate(fresh, false)
-		known = lesson{f.Union(known.seen, fresh), f.Sum(known.relation, r)}
-		t.learnt[file] = known
+		known = partialRelation{f.Union(known.seen, fresh), f.Sum(known.relation, r)}
+		t.explored[topTokens] = known
 	}
 	t.covers[values] = known.relation
 	return known.relation
@@ -83,15 +87,15 @@ func (t *table) learn(file int64, values mdd.Node) mdd.Relation {
 // keep names the nodes that the table still needs, and forgets the others.
 func (t *table) keep(keep func(mdd.Node)) {
 	clear(t.covers)
-	for _, known := range t.learnt {
+	for _, known := range t.explored {
 		keep(known.seen)
 	}
 }
 
-// relation unites all that was learnt.
+// relation unites the partial relations in pairs, so that each move is copied O(log n) times.
 func (t *table) relation() mdd.Relation {
 	parts := []mdd.Relation{mdd.Never}
-	for _, known := range t.learnt {
+	for _, known := range t.explored {
 		parts = append(parts, known.relation)
 	}
 	slices.Sort(parts)
@@ -106,6 +110,8 @@ func (t *table) rated() (mdd.Relation, float64) {
 	return t.tabulate(t.forest.Domain(t.projection.Of(t.reachable), t.needs), true)
 }
 
+// tabulate runs the factor on each element of values, and returns its moves as a relation and a scale.
+// Unless weighted, each has weight 1. Values on which the model is at fault go to t.faulty.
 func (t *table) tabulate(values mdd.Node, weighted bool) (mdd.Relation, float64) {
 	var pairs, faults []mdd.Pair
 	var booked int64
@@ -125,7 +131,8 @@ func (t *table) tabulate(values mdd.Node, weighted bool) (mdd.Relation, float64)
 			faults, err = append(faults, mdd.Pair{From: from, To: from, Weight: 1}), nil
 		}
 		if bytes := int64(len(pairs)-before) * int64(80+16*len(from)); err == nil {
-			if err = t.job.Reserve(bytes, "the tables of events that do not factor"); err == nil {
+			err = t.job.Reserve(bytes, "the tables of events that do not factor")
+			if err == nil {
 				booked += bytes
 			}
 		}

@@ -10,7 +10,7 @@ import (
 // the one next that adds the fewest entries (Markowitz, 1957).
 type elimination struct {
 	*graph
-	work    *store.Ledger
+	work    *store.Reservation
 	base    int32 // the stack position of the part
 	members []member
 	next    queue
@@ -26,7 +26,7 @@ type member struct {
 // eliminate returns the markings of part in an order in which each row leads only to later ones, or out.
 func (g *graph) eliminate(part []int32) ([]int32, error) {
 	const queueAndSequence = 40 // bytes per marking
-	el := elimination{graph: g, work: store.NewLedger(g.job, "a loop of immediate transitions"), base: g.nodes[part[0]].order}
+	el := elimination{graph: g, work: store.NewReservation(g.job, "a loop of immediate transitions"), base: g.nodes[part[0]].order}
 	defer el.work.Release()
 	err := el.work.Book(queueAndSequence * int64(len(part)))
 	if err != nil {
@@ -128,7 +128,7 @@ func (el *elimination) substitute(source, v int32) error {
 			missing--
 		}
 	}
-	if err := store.Grow(el.ledger, &row, missing); err != nil {
+	if err := store.Grow(el.memory, &row, missing); err != nil {
 		return err
 	}
 	old := len(row)

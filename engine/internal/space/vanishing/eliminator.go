@@ -76,7 +76,7 @@ func (e *Eliminator) Resolve(m model.Marking) (*Outcome, error) {
 	if enabled, err := e.anyEnabled(m); !enabled {
 		return nil, err
 	}
-	if e.graph != nil && e.graph.ledger.Held() > e.job.Available()/memoShare {
+	if e.graph != nil && e.graph.memory.Held() > e.job.Available()/memoShare {
 		e.Release()
 	}
 	remembered := e.graph != nil
@@ -90,7 +90,7 @@ func (e *Eliminator) Resolve(m model.Marking) (*Outcome, error) {
 // Release forgets what is remembered and returns its memory. Outcomes stay valid.
 func (e *Eliminator) Release() {
 	if e.graph != nil {
-		e.graph.ledger.Release()
+		e.graph.memory.Release()
 		e.graph = nil
 	}
 }

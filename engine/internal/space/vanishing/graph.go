@@ -36,7 +36,7 @@ type node struct {
 // graph holds the markings that an Eliminator has met, over its places.
 type graph struct {
 	*Eliminator
-	ledger   *store.Ledger
+	memory   *store.Reservation
 	markings *store.Markings
 	nodes    []node
 	settled  int32 // the last order given out
@@ -53,9 +53,9 @@ func newGraph(e *Eliminator) *graph {
 	if e.scratch.from == nil {
 		e.scratch.from, e.scratch.to = make(model.Marking, len(e.net.Places)), make(model.Marking, len(e.net.Places))
 	}
-	ledger := store.NewLedger(e.job, "the vanishing markings")
+	memory := store.NewReservation(e.job, "the vanishing markings")
 	return &graph{
-		Eliminator: e, ledger: ledger, markings: store.NewMarkings(ledger, len(e.places)),
+		Eliminator: e, memory: memory, markings: store.NewMarkings(memory, len(e.places)),
 		outcomes: map[int32]*Outcome{}, tokens: make([]int64, len(e.places)),
 	}
 }
@@ -88,11 +88,11 @@ func (g *graph) number(m model.Marking) (int32, error) {
 		return int32(v), err
 	}
 	columns := len(g.transitions) + v + 1
-	if err := store.Grow(g.ledger, &g.slots, columns-len(g.slots)); err != nil {
+	if err := store.Grow(g.memory, &g.slots, columns-len(g.slots)); err != nil {
 		return 0, err
 	}
 	g.slots = g.slots[:columns]
-	return int32(v), store.Append(g.ledger, &g.nodes, node{})
+	return int32(v), store.Append(g.memory, &g.nodes, node{})
 }
 
 // marking returns v as a whole marking, which is junk in the other places and valid until the next call.
@@ -159,7 +159,7 @@ func (g *graph) choices(m model.Marking) ([]entry, error) {
 
 func (g *graph) setRow(v int32, row []entry) error {
 	g.nodes[v].row = g.nodes[v].row[:0]
-	return store.Append(g.ledger, &g.nodes[v].row, row...)
+	return store.Append(g.memory, &g.nodes[v].row, row...)
 }
 
 // accumulate returns sum + scale*row, with the new columns at the end. The slots of sum are set, and stay so.

@@ -57,7 +57,7 @@ func (g *graph) spread(root int32) []entry {
 // outcome builds and books the Outcome of a settled marking.
 func (g *graph) outcome(root int32) (*Outcome, error) {
 	const outcomeBytes, targetBytes, firingBytes = 96, 48, 24 // with the slack of maps and slices
-	if err := g.ledger.Book(outcomeBytes); err != nil {
+	if err := g.memory.Book(outcomeBytes); err != nil {
 		return nil, err
 	}
 	o := &Outcome{}
@@ -66,12 +66,12 @@ func (g *graph) outcome(root int32) (*Outcome, error) {
 		case math.IsNaN(e.value) || math.IsInf(e.value, 0):
 			return nil, g.tooRare(root)
 		case e.column < 0:
-			if err := g.ledger.Book(firingBytes); err != nil {
+			if err := g.memory.Book(firingBytes); err != nil {
 				return nil, err
 			}
 			o.Firings = append(o.Firings, Firing{g.transitions[^e.column], e.value})
 		case g.leadsTo(e, tangible):
-			if err := g.ledger.Book(targetBytes + 8*int64(len(g.places))); err != nil {
+			if err := g.memory.Book(targetBytes + 8*int64(len(g.places))); err != nil {
 				return nil, err
 			}
 			tokens := make([]int64, len(g.places))

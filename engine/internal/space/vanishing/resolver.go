@@ -119,7 +119,7 @@ func (r *Resolver) TakeWork() int {
 func (r *Resolver) Held() (bytes int64) {
 	for _, e := range r.clusters {
 		if e.graph != nil {
-			bytes += e.graph.ledger.Held()
+			bytes += e.graph.memory.Held()
 		}
 	}
 	return bytes

@@ -22,7 +22,7 @@ type frame struct {
 // search is one run of Tarjan's algorithm, without recursion.
 type search struct {
 	*graph
-	work    *store.Ledger
+	work    *store.Reservation
 	path    []frame
 	stack   []int32
 	entered int
@@ -31,7 +31,7 @@ type search struct {
 
 // search settles every marking that root leads to.
 func (g *graph) search(root int32) error {
-	s := search{graph: g, work: store.NewLedger(g.job, "the vanishing markings")}
+	s := search{graph: g, work: store.NewReservation(g.job, "the vanishing markings")}
 	defer s.work.Release()
 	err := s.follow(root)
 	for err == nil && len(s.path) > 0 {
@@ -46,7 +46,7 @@ func (g *graph) search(root int32) error {
 	// All that is on the stack leads to the marking at fault.
 	if diag.KindOf(err).InputFault() && len(s.stack) > 0 {
 		for _, v := range s.stack {
-			store.Free(g.ledger, g.nodes[v].row)
+			store.Free(g.memory, g.nodes[v].row)
 			g.nodes[v] = node{status: failed, order: int32(len(g.faults))}
 		}
 		g.faults = append(g.faults, err)
