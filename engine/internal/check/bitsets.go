@@ -13,6 +13,7 @@ import (
 // bitsets is the Algebra of bit vectors over a chain's states.
 type bitsets struct {
 	*Checker
+	// dead has the deadlocks and looping the states with a self-loop. Deadlocks sets both.
 	dead, looping chain.Set
 	err           error
 }
@@ -48,6 +49,7 @@ func (b *bitsets) Satisfying(condition *model.Func) chain.Set {
 	})
 }
 
+// nonZero returns the states where a field is not 0. It calls undefined, if given, where it is NaN.
 func (b *bitsets) nonZero(field chain.Field, undefined func(state int)) chain.Set {
 	set := chain.NewSet(b.chain.Size())
 	b.fail(field(func(first int, values []float64) {
@@ -72,7 +74,8 @@ func (b *bitsets) nonZero(field chain.Field, undefined func(state int)) chain.Se
 func (b *bitsets) Deadlocks() chain.Set {
 	if b.dead == nil {
 		outgoing, err := b.chain.Outgoing()
-		if b.fail(err); err != nil {
+		b.fail(err)
+		if err != nil {
 			b.looping = b.All()
 			return b.All()
 		}
@@ -88,10 +91,12 @@ func (b *bitsets) ownSuccessors() chain.Set {
 	return dead.Or(b.looping)
 }
 
-// spread calls meet on every predecessor of the queued states, and queues those for which it returns true.
-func (b *bitsets) spread(from chain.Set, meet func(state int) bool) {
+// searchBackwards calls visit on every predecessor of the given states, and goes on from those for which it returns
+// true. If that is at most once for each state, it costs O(arcs).
+func (b *bitsets) searchBackwards(from chain.Set, visit func(state int) bool) {
 	incoming, err := b.chain.Incoming()
-	if b.fail(err); err != nil {
+	b.fail(err)
+	if err != nil {
 		return
 	}
 	var row []chain.Entry
@@ -101,13 +106,14 @@ func (b *bitsets) spread(from chain.Set, meet func(state int) bool) {
 		for stack = append(stack, root); len(stack) > 0; steps++ {
 			row, stack = incoming.Row(stack[len(stack)-1], row[:0]), stack[:len(stack)-1]
 			for _, e := range row {
-				if meet(e.State) {
+				if visit(e.State) {
 					stack = append(stack, e.State)
 				}
 			}
 			if steps%(1<<15) == 0 {
 				b.job.Progress("searching the graph", -1, "%d states", steps)
-				if b.fail(b.job.Err()); b.err != nil {
+				b.fail(b.job.Err())
+				if b.err != nil {
 					return
 				}
 			}
@@ -117,7 +123,7 @@ func (b *bitsets) spread(from chain.Set, meet func(state int) bool) {
 
 func (b *bitsets) Preceding(s chain.Set) chain.Set {
 	set := s.And(b.ownSuccessors())
-	b.spread(s, func(state int) bool {
+	b.searchBackwards(s, func(state int) bool {
 		set.Add(state)
 		return false
 	})
@@ -129,7 +135,7 @@ func (b *bitsets) Reaching(goal, through chain.Set) chain.Set {
 	if through.Minus(goal).Count() == 0 {
 		return set
 	}
-	b.spread(goal, func(state int) bool {
+	b.searchBackwards(goal, func(state int) bool {
 		fresh := through.Has(state) && !set.Has(state)
 		if fresh {
 			set.Add(state)
@@ -139,15 +145,15 @@ func (b *bitsets) Reaching(goal, through chain.Set) chain.Set {
 	return set
 }
 
-// Staying peels off the states all of whose successors are gone.
+// Staying is the greatest fixed point for EG: it removes the states that have no successor left, in O(arcs).
 func (b *bitsets) Staying(s chain.Set) chain.Set {
 	successors := make([]int32, b.chain.Size())
-	b.spread(b.All(), func(state int) bool {
+	b.searchBackwards(b.All(), func(state int) bool {
 		successors[state]++
 		return false
 	})
 	gone, safe := b.All().Minus(s), b.ownSuccessors()
-	b.spread(gone, func(state int) bool {
+	b.searchBackwards(gone, func(state int) bool {
 		successors[state]--
 		last := successors[state] == 0 && !safe.Has(state) && !gone.Has(state)
 		if last {
@@ -162,28 +168,30 @@ func (b *bitsets) Staying(s chain.Set) chain.Set {
 func (b *bitsets) Route(goal, through chain.Set) iter.Seq[model.Marking] {
 	return func(yield func(model.Marking) bool) {
 		m := make(model.Marking, len(b.Net.Places))
-		for _, state := range slices.Backward(b.wayBack(goal, goal.Or(through))) {
-			if b.chain.Marking(state, m); !yield(m) {
+		for _, state := range slices.Backward(b.shortestPathReversed(goal, goal.Or(through))) {
+			b.chain.Marking(state, m)
+			if !yield(m) {
 				return
 			}
 		}
 	}
 }
 
-// wayBack searches breadth first, and returns the states from the nearest in goal back to an initial one.
-func (b *bitsets) wayBack(goal, within chain.Set) (states []int) {
+// shortestPathReversed searches breadth first, and returns the states from the nearest in goal back to an initial one.
+func (b *bitsets) shortestPathReversed(goal, within chain.Set) (states []int) {
 	outgoing, err := b.chain.Outgoing()
 	bytes := 16 * int64(b.chain.Size())
 	if err == nil {
 		err = b.job.Reserve(bytes, "the search for a firing sequence")
 	}
-	if b.fail(err); err != nil {
+	b.fail(err)
+	if err != nil {
 		return nil
 	}
 	defer b.job.Release(bytes)
 	type arrival struct{ state, parent int }
 	queue, closed := make([]arrival, 0, within.Count()), b.All().Minus(within)
-	meet := func(entries []chain.Entry, parent int) {
+	visit := func(entries []chain.Entry, parent int) {
 		for _, e := range entries {
 			if !closed.Has(e.State) {
 				closed.Add(e.State)
@@ -191,7 +199,7 @@ func (b *bitsets) wayBack(goal, within chain.Set) (states []int) {
 			}
 		}
 	}
-	meet(b.chain.Initial(), -1)
+	visit(b.chain.Initial(), -1)
 	var row []chain.Entry
 	for i := 0; i < len(queue) && b.err == nil; i++ {
 		if goal.Has(queue[i].state) {
@@ -201,7 +209,8 @@ func (b *bitsets) wayBack(goal, within chain.Set) (states []int) {
 			break
 		}
 		row = outgoing.Row(queue[i].state, row[:0])
-		if meet(row, i); i%(1<<15) == 0 {
+		visit(row, i)
+		if i%(1<<15) == 0 {
 			b.fail(b.job.Err())
 		}
 	}

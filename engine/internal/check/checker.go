@@ -39,11 +39,11 @@ type Checker struct {
 	solver   *solve.Solver
 	explicit *logic[chain.Set]
 
-	agenda
-	// spent and doubts collect what nested formulas report to the query under way.
-	spent  solve.Effort
-	doubts []string
-	// undecided is set with a doubt that comes from a threshold.
+	schedule
+	// effort and warnings collect what nested formulas report to the query under way.
+	effort   solve.Effort
+	warnings []string
+	// undecided is set with a warning that comes from a threshold.
 	undecided bool
 }
 
@@ -58,8 +58,8 @@ type Answer struct {
 	IsTruth, Truth bool
 	// Estimate is the number, or for a threshold at the top the number that was compared.
 	solve.Estimate
-	// Doubts say where the answer falls short of what was asked.
-	Doubts []string
+	// Warnings say where the answer falls short of what was asked.
+	Warnings []string
 	// Undecided reports that a threshold was too close to its value to decide.
 	Undecided bool
 	// Witness is a firing sequence from the net's initial marking that shows Truth: transition indices,
@@ -75,6 +75,7 @@ func (c *Checker) Solved() int {
 	return c.chain.Size()
 }
 
+// open builds the chain and its solver, on first use.
 func (c *Checker) open() error {
 	if c.chain != nil {
 		return nil
@@ -94,17 +95,20 @@ func (c *Checker) Answer(formulas []*query.Formula) ([]Answer, error) {
 	c.plan(formulas)
 	answers := make([]Answer, len(formulas))
 	for i, f := range formulas {
-		c.spent, c.doubts, c.undecided = solve.Effort{}, nil, false
+		c.effort, c.warnings, c.undecided = solve.Effort{}, nil, false
 		var err error
-		if answers[i], err = c.answer(f); err != nil {
+		answers[i], err = c.answer(f)
+		if err != nil {
 			return nil, err
 		}
-		c.spent.Add(answers[i].Effort)
-		answers[i].Effort, answers[i].Doubts, answers[i].Undecided = c.spent, c.doubts, c.undecided
+		c.effort.Add(answers[i].Effort)
+		answers[i].Effort, answers[i].Warnings, answers[i].Undecided = c.effort, c.warnings, c.undecided
 	}
 	return answers, nil
 }
 
+// answer picks the way to answer one formula: a count, a number, a comparison of a number, or a truth value from sets
+// of states.
 func (c *Checker) answer(f *query.Formula) (a Answer, err error) {
 	switch {
 	case f.Kind == query.Count:
@@ -141,7 +145,7 @@ func (c *Checker) holdsInitially(f *query.Formula) (bool, error) {
 		return !decisive, nil
 	case isNumeric(f) && !isQualitative(f):
 		holds, estimate, err := c.compareInitially(f)
-		c.spent.Add(estimate.Effort)
+		c.effort.Add(estimate.Effort)
 		return holds, err
 	}
 	l, err := c.logicFor(f)
@@ -154,10 +158,10 @@ func (c *Checker) holdsInitially(f *query.Formula) (bool, error) {
 // logicFor picks the decision diagram if there is one and f needs no numbers.
 func (c *Checker) logicFor(f *query.Formula) (Logic, error) {
 	if c.Symbolic != nil && !needsNumbers(f) {
-		c.spent.Add(solve.Effort{Methods: []string{"decision diagram"}})
+		c.effort.Add(solve.Effort{Methods: []string{"decision diagram"}})
 		return c.Symbolic, nil
 	}
-	c.spent.Add(solve.Effort{Methods: []string{"graph search"}})
+	c.effort.Add(solve.Effort{Methods: []string{"graph search"}})
 	err := c.open()
 	return c.explicit, err
 }

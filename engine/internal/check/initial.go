@@ -25,6 +25,7 @@ func outOfRange(f *query.Formula) error {
 	return diag.Errorf(diag.NoConvergence, "%s: the numbers on the way to its value are beyond the range of a double", f.Text)
 }
 
+// solveFormula picks the numerical problem for f, and solves it once.
 func (c *Checker) solveFormula(f *query.Formula, precision solve.Precision) (solve.Estimate, error) {
 	if f.Kind == query.Variance {
 		return c.variance(f, precision)
@@ -54,16 +55,16 @@ func (c *Checker) mean(f *query.Formula, terms []term, precision solve.Precision
 			return solve.Estimate{}, err
 		}
 		if !c.Certify || inSeries(f) {
-			return weigh(distribution, terms)
+			return expectation(distribution, terms)
 		}
 		if distribution.Proven && distribution.Relative <= precision.Relative {
 			// A value as small as what the distribution leaves out needs a proof of its own.
-			if e, err := weigh(distribution, terms); err != nil || distribution.Absolute == 0 || c.precise(e) {
+			if e, err := expectation(distribution, terms); err != nil || distribution.Absolute == 0 || c.precise(e) {
 				return e, err
 			}
 		}
 	}
-	estimates, err := c.signed(f, terms, func(p *problem) ([]solve.Estimate, error) {
+	estimates, err := c.solveSigned(f, terms, func(p *problem) ([]solve.Estimate, error) {
 		e, err := c.solveInitially(p, precision)
 		return []solve.Estimate{e}, err
 	})
@@ -73,8 +74,8 @@ func (c *Checker) mean(f *query.Formula, terms []term, precision solve.Precision
 	return estimates[0], nil
 }
 
-// signed solves for the gains and the losses of a reward apart, and subtracts.
-func (c *Checker) signed(f *query.Formula, terms []term, solveFor func(*problem) ([]solve.Estimate, error)) ([]solve.Estimate, error) {
+// solveSigned solves for the gains and the losses of a reward apart, and subtracts.
+func (c *Checker) solveSigned(f *query.Formula, terms []term, solveFor func(*problem) ([]solve.Estimate, error)) ([]solve.Estimate, error) {
 	gains, losses, err := c.split(terms)
 	if err != nil {
 		return nil, err
@@ -122,7 +123,7 @@ func (c *Checker) solveInitially(p *problem, precision solve.Precision) (solve.E
 			}
 		}
 		value := solve.Dot(times.X, p.rates)
-		return c.complete(p, solve.Estimate{Value: value, Error: value * (times.Relative + summation), Effort: times.Effort}), checkFinite(value)
+		return c.addKnownParts(p, solve.Estimate{Value: value, Error: value * (times.Relative + sumRoundoff), Effort: times.Effort}), checkFinite(value)
 	}
 	values, err := c.solveAll(p, precision, nil)
 	if err != nil {
@@ -130,7 +131,7 @@ func (c *Checker) solveInitially(p *problem, precision solve.Precision) (solve.E
 	}
 	defer c.solver.Free(values.X)
 	mean, _ := solve.Mean(values.X, c.chain.Initial())
-	return solve.Estimate{Value: mean, Error: mean*(values.Relative+summation) + values.Absolute, Proven: values.Proven, Effort: values.Effort}, checkFinite(mean)
+	return solve.Estimate{Value: mean, Error: mean*(values.Relative+sumRoundoff) + values.Absolute, Proven: values.Proven, Effort: values.Effort}, checkFinite(mean)
 }
 
 // checkFinite fails for a value that is known to be finite, and has overflowed.
@@ -141,13 +142,13 @@ func checkFinite(value float64) error {
 	return nil
 }
 
-// complete adds to an estimate over a problem's rates what is known without solving, and the earlier errors.
-func (c *Checker) complete(p *problem, e solve.Estimate) solve.Estimate {
+// addKnownParts adds to an estimate over a problem's rates what is known without solving, and the earlier errors.
+func (c *Checker) addKnownParts(p *problem, e solve.Estimate) solve.Estimate {
 	e.Error += (e.Value+e.Error)*p.earlier.Relative + p.earlier.Absolute
 	for _, start := range c.chain.Initial() {
 		if p.ones.Has(start.State) {
 			e.Value += start.Value
-			e.Error += start.Value * summation
+			e.Error += start.Value * sumRoundoff
 		}
 	}
 	e.Proven, e.Effort = e.Proven && p.earlier.Proven, joined(p.earlier.Effort, e.Effort)
@@ -164,20 +165,22 @@ func (c *Checker) fromSeries(f *query.Formula, precision solve.Precision) (solve
 	run := func(p *problem) ([]solve.Estimate, error) {
 		estimates, err := c.solver.Series(c.transient(p), s.horizons, precision)
 		for i, e := range estimates {
-			estimates[i] = c.complete(p, e)
+			estimates[i] = c.addKnownParts(p, e)
 		}
 		return estimates, err
 	}
 	var err error
 	if f.Kind == query.Probability {
 		var p *problem
-		if p, err = c.pathProblem(f.Path, precision); err == nil {
+		p, err = c.pathProblem(f.Path, precision)
+		if err == nil {
 			s.estimates, err = run(p)
 		}
 	} else {
 		var terms []term
-		if terms, err = c.rates(f); err == nil {
-			s.estimates, err = c.signed(f, terms, run)
+		terms, err = c.rates(f)
+		if err == nil {
+			s.estimates, err = c.solveSigned(f, terms, run)
 		}
 	}
 	if err != nil {

@@ -46,6 +46,8 @@ type Logic interface {
 // NewLogic returns the Logic of an Algebra, for formulas that need no numbers.
 func NewLogic[S any](a Algebra[S]) Logic { return &logic[S]{Algebra: a, known: map[string]S{}} }
 
+// logic labels states with subformulas from the inside out, as in CTL model checking (Clarke, Emerson and Sistla,
+// 1986). known caches the sets by key.
 type logic[S any] struct {
 	Algebra[S]
 	// compare finds the states that meet a numerical threshold.
@@ -86,7 +88,7 @@ func (l *logic[S]) states(f *query.Formula) S {
 	set, ok := l.known[name]
 	if !ok {
 		set = l.evaluate(f)
-		// A numerical threshold is not kept, as it may have doubts to report each time.
+		// A numerical threshold is not kept, as it may have warnings to report each time.
 		if l.err() == nil && !needsNumbers(f) {
 			l.known[name] = set
 		}
@@ -94,6 +96,7 @@ func (l *logic[S]) states(f *query.Formula) S {
 	return set
 }
 
+// evaluate is states without the cache.
 func (l *logic[S]) evaluate(f *query.Formula) S {
 	switch {
 	case l.err() != nil:
@@ -116,7 +119,8 @@ func (l *logic[S]) evaluate(f *query.Formula) S {
 		return l.qualitative(f)
 	}
 	set, err := l.compare(f)
-	if l.failure = err; err != nil {
+	l.failure = err
+	if err != nil {
 		return l.All()
 	}
 	return set
@@ -148,6 +152,7 @@ func (l *logic[S]) path(p *query.Path) path[S] {
 	return evaluated
 }
 
+// exists has the markings where some path satisfies p: EX, EG or EU.
 func (l *logic[S]) exists(p path[S]) S {
 	switch p.kind {
 	case query.Next:
@@ -159,6 +164,9 @@ func (l *logic[S]) exists(p path[S]) S {
 	}
 }
 
+// forAll has the markings where every path satisfies p, by the dualities with EX, EG and EU:
+//
+//	A[a U b] = ¬(E[¬b U (¬a ∧ ¬b)] ∨ EG ¬b)
 func (l *logic[S]) forAll(p path[S]) S {
 	switch p.kind {
 	case query.Next:
@@ -183,13 +191,13 @@ func (l *logic[S]) qualitative(f *query.Formula) S {
 	case between == satisfies(t.Bound, t):
 		exact = l.none()
 	case f.Kind == query.Steady && t.Bound == 0:
-		exact = l.surelyInTheEnd(l.not(l.states(f.Args[0])))
+		exact = l.longRunWithin(l.not(l.states(f.Args[0])))
 	case f.Kind == query.Steady:
-		exact = l.surelyInTheEnd(l.states(f.Args[0]))
+		exact = l.longRunWithin(l.states(f.Args[0]))
 	case t.Bound == 0:
-		exact = l.not(l.possible(l.path(f.Path)))
+		exact = l.not(l.probPositive(l.path(f.Path)))
 	default:
-		exact = l.sure(l.path(f.Path))
+		exact = l.probOne(l.path(f.Path))
 	}
 	if between {
 		return l.not(exact)
@@ -197,8 +205,8 @@ func (l *logic[S]) qualitative(f *query.Formula) S {
 	return exact
 }
 
-// surelyInTheEnd has the markings from which every closed class that can be reached lies within a.
-func (l *logic[S]) surelyInTheEnd(a S) S { return l.always(l.Reaching(l.always(a), l.All())) }
+// longRunWithin has the markings from which every closed class that can be reached lies within a.
+func (l *logic[S]) longRunWithin(a S) S { return l.always(l.Reaching(l.always(a), l.All())) }
 
 // violation is the path formula that holds when the Globally formula p does not.
 func (l *logic[S]) violation(p path[S]) path[S] {
@@ -207,11 +215,11 @@ func (l *logic[S]) violation(p path[S]) path[S] {
 
 func (p path[S]) unbounded() bool { return p.from == 0 && math.IsInf(p.to, 1) }
 
-// possible has the markings where p has a positive probability.
-func (l *logic[S]) possible(p path[S]) S {
+// probPositive has the markings where p has a positive probability.
+func (l *logic[S]) probPositive(p path[S]) S {
 	switch {
 	case p.kind == query.Globally:
-		return l.not(l.sure(l.violation(p)))
+		return l.not(l.probOne(l.violation(p)))
 	case p.kind == query.Next && p.unbounded():
 		return l.Preceding(p.goal)
 	case p.kind == query.Next && p.from == p.to:
@@ -229,11 +237,11 @@ func (l *logic[S]) possible(p path[S]) S {
 	return set
 }
 
-// sure has the markings where p has probability 1.
-func (l *logic[S]) sure(p path[S]) S {
+// probOne has the markings where p has probability 1.
+func (l *logic[S]) probOne(p path[S]) S {
 	switch {
 	case p.kind == query.Globally:
-		return l.not(l.possible(l.violation(p)))
+		return l.not(l.probPositive(l.violation(p)))
 	case p.kind == query.Next && p.unbounded():
 		return l.forAll(p)
 	case p.kind == query.Next:
@@ -241,7 +249,7 @@ func (l *logic[S]) sure(p path[S]) S {
 	}
 	set := p.goal
 	if math.IsInf(p.to, 1) {
-		set = l.sureGiven(p, l.Reaching(p.goal, p.hold))
+		set = l.probOneGiven(p, l.Reaching(p.goal, p.hold))
 	}
 	if p.from > 0 {
 		set = l.always(l.And(set, p.hold))
@@ -249,7 +257,8 @@ func (l *logic[S]) sure(p path[S]) S {
 	return set
 }
 
-// sureGiven has the markings where an unbounded until is sure, given those where it is possible.
-func (l *logic[S]) sureGiven(p path[S], possible S) S {
-	return l.not(l.Reaching(l.not(possible), l.Minus(possible, p.goal)))
+// probOneGiven has the markings where an unbounded until is sure, given those where it is possible.
+// They are those that cannot reach, before the goal, a marking where it is impossible.
+func (l *logic[S]) probOneGiven(p path[S], probPositive S) S {
+	return l.not(l.Reaching(l.not(probPositive), l.Minus(probPositive, p.goal)))
 }

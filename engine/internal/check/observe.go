@@ -18,16 +18,17 @@ type Verdicts func(m model.Marking, holds bool) error
 // report runs work as one query, and adds to its answer what nested formulas had to say.
 func (c *Checker) report(work func(*Answer) error) (a Answer, err error) {
 	c.plan(nil)
-	c.spent, c.doubts, c.undecided = solve.Effort{}, nil, false
-	if err = c.open(); err == nil {
+	c.effort, c.warnings, c.undecided = solve.Effort{}, nil, false
+	err = c.open()
+	if err == nil {
 		err = work(&a)
 	}
-	c.spent.Add(a.Effort)
-	a.Effort, a.Doubts, a.Undecided = c.spent, c.doubts, c.undecided
+	c.effort.Add(a.Effort)
+	a.Effort, a.Warnings, a.Undecided = c.effort, c.warnings, c.undecided
 	return a, err
 }
 
-// Classify decides a state formula in every marking. The Answer has only the effort and the doubts.
+// Classify decides a state formula in every marking. The Answer has only the effort and the warnings.
 func (c *Checker) Classify(f *query.Formula, visit Verdicts) (Answer, error) {
 	return c.report(func(*Answer) error {
 		holds := c.explicit.states(f)
@@ -35,6 +36,7 @@ func (c *Checker) Classify(f *query.Formula, visit Verdicts) (Answer, error) {
 	})
 }
 
+// list visits the markings of some states, each with whether it is in holds.
 func (c *Checker) list(states, holds chain.Set, visit Verdicts) error {
 	if err := c.explicit.err(); err != nil {
 		return err
@@ -60,7 +62,7 @@ func (c *Checker) ClassifyStarts(f, paused, stale *query.Formula, visit Verdicts
 		}
 		var holds chain.Set
 		undecided, err := c.decide(func(precision solve.Precision) (int, error) {
-			b, err := c.boundStarts(f, stale, deepen(precision, f.Threshold))
+			b, err := c.boundStarts(f, stale, lowerFloorFor(precision, f.Threshold))
 			if err != nil {
 				return 0, err
 			}
@@ -73,21 +75,22 @@ func (c *Checker) ClassifyStarts(f, paused, stale *query.Formula, visit Verdicts
 			return err
 		}
 		if undecided > 0 {
-			c.tie(f, fmt.Sprintf("in %d markings the value", undecided))
+			c.warnUndecided(f, fmt.Sprintf("in %d markings the value", undecided))
 		}
 		return c.list(starts, holds, visit)
 	})
 }
 
-func (c *Checker) tie(f *query.Formula, value string) {
+// warnUndecided records that a value was too close to the threshold of f.
+func (c *Checker) warnUndecided(f *query.Formula, value string) {
 	c.undecided = true
-	c.doubts = append(c.doubts, fmt.Sprintf("%s: %s is too close to the threshold to decide; it was taken as equal", f.Text, value))
+	c.warnings = append(c.warnings, fmt.Sprintf("%s: %s is too close to the threshold to decide; it was taken as equal", f.Text, value))
 }
 
 // boundStarts hides the threshold from the solver, since values that are each far from it may have a mean that is not.
 func (c *Checker) boundStarts(f, stale *query.Formula, precision solve.Precision) (bounds, error) {
 	if stale != nil {
-		p, err := c.afresh(f.Path, stale, precision)
+		p, err := c.restartedProblem(f.Path, stale, precision)
 		if err != nil {
 			return bounds{}, err
 		}
@@ -100,6 +103,8 @@ func (c *Checker) boundStarts(f, stale *query.Formula, precision solve.Precision
 	return c.boundAll(&value, precision)
 }
 
+// compareMeans compares with t, in each of the starts, the mean of the bounds over its successors outside them,
+// weighted by rate. It returns those that meet t, and how many it could not decide.
 func compareMeans(outgoing chain.Operator, starts chain.Set, b bounds, t *query.Threshold) (set chain.Set, undecided int) {
 	set = chain.NewSet(outgoing.Size())
 	var row []chain.Entry
@@ -109,10 +114,10 @@ func compareMeans(outgoing chain.Operator, starts chain.Set, b bounds, t *query.
 		for _, e := range row {
 			if !starts.Has(e.State) {
 				least, most := b.at(e.State)
-				low, high, total = low+share(e.Value, least), high+share(e.Value, most), total+e.Value
+				low, high, total = low+signedProduct(e.Value, least), high+signedProduct(e.Value, most), total+e.Value
 			}
 		}
-		holds, decided := verdict(low/total*(1-math.Copysign(summation, low)), high/total*(1+math.Copysign(summation, high)), t)
+		holds, decided := verdict(low/total*(1-math.Copysign(sumRoundoff, low)), high/total*(1+math.Copysign(sumRoundoff, high)), t)
 		if holds {
 			set.Add(state)
 		}
@@ -123,8 +128,8 @@ func compareMeans(outgoing chain.Operator, starts chain.Set, b bounds, t *query.
 	return set, undecided
 }
 
-// share is a product that keeps its sign when it underflows.
-func share(weight, value float64) float64 {
+// signedProduct is a product that keeps its sign when it underflows.
+func signedProduct(weight, value float64) float64 {
 	if product := weight * value; value == 0 || math.Abs(product) > rounding.Negligible {
 		return product
 	}
@@ -139,7 +144,7 @@ func (c *Checker) AnswerAfresh(f, stale *query.Formula) (Answer, error) {
 		undecided, err := c.decide(func(precision solve.Precision) (int, error) {
 			// No relative error is out of reach above this floor.
 			precision.Relative, precision.Floor = max(solve.Finest, precision.Relative/2), rounding.Negligible
-			p, err := c.afresh(f.Path, stale, precision)
+			p, err := c.restartedProblem(f.Path, stale, precision)
 			if err != nil {
 				return 0, err
 			}
@@ -161,15 +166,15 @@ func (c *Checker) AnswerAfresh(f, stale *query.Formula) (Answer, error) {
 		case err != nil || undecided == 0:
 			return err
 		case a.IsTruth:
-			c.tie(f, "the value")
+			c.warnUndecided(f, "the value")
 			return nil
 		}
 		return diag.Errorf(diag.NoConvergence, "%s: the relative error could not be brought below %g", f.Text, c.Epsilon)
 	})
 }
 
-// afresh is pathProblem with stale markings replaced between its two steps.
-func (c *Checker) afresh(p *query.Path, stale *query.Formula, precision solve.Precision) (*problem, error) {
+// restartedProblem is pathProblem with stale markings replaced between its two steps.
+func (c *Checker) restartedProblem(p *query.Path, stale *query.Formula, precision solve.Precision) (*problem, error) {
 	waiting, err := c.pathProblem(p, precision)
 	if err != nil {
 		return nil, err

@@ -36,7 +36,9 @@ type problem struct {
 	earlier solve.Solution
 }
 
-// pathProblem reduces a path probability.
+// pathProblem reduces a path probability to a problem. An interval [t, u] with t > 0 takes two steps (Baier, Haverkort,
+// Hermanns and Katoen, 2003): the values for [0, u − t] are solved here, and the problem carries them back over the
+// time t.
 func (c *Checker) pathProblem(p *query.Path, precision solve.Precision) (*problem, error) {
 	l := c.explicit
 	evaluated := l.path(p)
@@ -76,9 +78,9 @@ func (c *Checker) fromNow(p path[chain.Set]) (*problem, error) {
 	until := &problem{method: timed, ones: p.goal, within: p.hold.Minus(p.goal), earlier: exact()}
 	until.horizon = solve.Horizon{To: span, Accumulate: true}
 	if math.IsInf(span, 1) {
-		possible := l.Reaching(p.goal, p.hold)
-		until.method, until.ones = absorbing, l.sureGiven(p, possible)
-		until.within = possible.Minus(until.ones)
+		probPositive := l.Reaching(p.goal, p.hold)
+		until.method, until.ones = absorbing, l.probOneGiven(p, probPositive)
+		until.within = probPositive.Minus(until.ones)
 	}
 	err := l.err()
 	if err == nil && until.method == absorbing {
@@ -88,9 +90,15 @@ func (c *Checker) fromNow(p path[chain.Set]) (*problem, error) {
 	return until, err
 }
 
+// exact is the earlier of a problem that has no earlier step.
 func exact() solve.Solution { return solve.Solution{Proven: true} }
 
-// nextProblem counts a firing that changes nothing as a step.
+// nextProblem gives the probability of X[t, u] goal in closed form. With E the total rate of a state and R its rate
+// into the goal, it is
+//
+//	R/E × (exp(−E t) − exp(−E u)).
+//
+// A firing that changes nothing counts as a step.
 func (c *Checker) nextProblem(p path[chain.Set]) (*problem, error) {
 	outgoing, err := c.chain.Outgoing()
 	if err != nil {
@@ -108,7 +116,8 @@ func (c *Checker) nextProblem(p path[chain.Set]) (*problem, error) {
 		}
 		row = outgoing.Row(state, row[:0])
 		for _, e := range row {
-			if all += e.Value; p.goal.Has(e.State) {
+			all += e.Value
+			if p.goal.Has(e.State) {
 				hits += e.Value
 			}
 		}
@@ -120,7 +129,7 @@ func (c *Checker) nextProblem(p path[chain.Set]) (*problem, error) {
 		}
 	}
 	// The exponential magnifies a rate's rounding by at most the logarithm of the smallest double.
-	relative := summation
+	relative := sumRoundoff
 	if p.from > 0 {
 		relative *= 100
 	}
@@ -136,8 +145,8 @@ func (c *Checker) rewardProblem(f *query.Formula, rates []float64) (*problem, er
 	case f.Horizon.Kind == query.UntilGoal:
 		l := c.explicit
 		goal := l.states(f.Horizon.Goal)
-		sure := l.sure(path[chain.Set]{query.Until, l.All(), goal, 0, math.Inf(1)})
-		p.method, p.within, p.infinite = absorbing, sure.Minus(goal), l.not(sure)
+		probOne := l.probOne(path[chain.Set]{query.Until, l.All(), goal, 0, math.Inf(1)})
+		p.method, p.within, p.infinite = absorbing, probOne.Minus(goal), l.not(probOne)
 		solve.Keep(rates, p.within)
 	default:
 		p.method, p.horizon = timed, horizonOf(f)
@@ -159,6 +168,7 @@ func horizonOf(f *query.Formula) solve.Horizon {
 	}
 }
 
+// transient is a timed problem as the solver takes it.
 func (c *Checker) transient(p *problem) solve.Transient {
 	t := solve.Transient{Start: p.rates, Into: p.ones}
 	if p.within != nil {

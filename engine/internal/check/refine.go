@@ -12,11 +12,15 @@ import (
 )
 
 const (
-	// firstFloor times epsilon is the absolute error that a first attempt allows.
+	// firstFloor times epsilon is the absolute error that a first attempt allows. It is a round figure: a lower one
+	// lengthens every transient run, and a higher one has more small values solved twice.
 	firstFloor = 1e-6
 	// tieRelative is how precisely a value is solved before it counts as lying on its threshold.
+	// It is a round figure, a little above what doubles allow.
 	tieRelative = 1e-12
-	attempts    = 8
+	// maxAttempts bounds how often a number is solved again. It is a round figure that trades time against failing on terms
+	// that nearly cancel.
+	maxAttempts = 8
 )
 
 func (c *Checker) firstPrecision() solve.Precision {
@@ -39,7 +43,8 @@ func (c *Checker) number(f *query.Formula) (solve.Estimate, error) {
 	first := e
 	for attempt := 0; !c.precise(e); attempt++ {
 		next := precision
-		if next.Floor = precision.Floor * precision.Floor; e.Error < math.Abs(e.Value) {
+		next.Floor = precision.Floor * precision.Floor
+		if e.Error < math.Abs(e.Value) {
 			next.Floor = precision.Floor * c.Epsilon * math.Abs(e.Value) / e.Error / 4
 		}
 		// An error that the floor cannot explain comes from terms that cancel, or from several steps.
@@ -47,33 +52,35 @@ func (c *Checker) number(f *query.Formula) (solve.Estimate, error) {
 			next.Relative *= max(1e-4, c.Epsilon*math.Abs(e.Value)/e.Error/4)
 		}
 		next = solve.Precision{Relative: max(solve.Finest, next.Relative), Floor: max(rounding.Negligible, next.Floor)}
-		if attempt == attempts || next == precision {
-			return c.settle(f, e, first)
+		if attempt == maxAttempts || next == precision {
+			return c.zeroOrFail(f, e, first)
 		}
 		better, err := c.estimate(f, next)
 		if diag.KindOf(err) == diag.NoConvergence {
-			return c.settle(f, e, first)
+			return c.zeroOrFail(f, e, first)
 		}
-		if precision, e = next, better; err != nil {
+		precision, e = next, better
+		if err != nil {
 			return e, err
 		}
 	}
 	return clamp(f, e), nil
 }
 
+// precise reports whether the error is within epsilon of the least magnitude that the value can have.
 func (c *Checker) precise(e solve.Estimate) bool {
 	return e.Error <= c.Epsilon*(math.Abs(e.Value)-e.Error) || e.Error == 0 || math.Abs(e.Value)+e.Error < rounding.Unreported
 }
 
-// settle deals with a value that could not be made precise. One that cannot be told from 0,
+// zeroOrFail deals with a value that could not be made precise. One that cannot be told from 0,
 // as when gains and losses cancel, has no relative error to speak of; any other is a failure.
-func (c *Checker) settle(f *query.Formula, e, first solve.Estimate) (solve.Estimate, error) {
+func (c *Checker) zeroOrFail(f *query.Formula, e, first solve.Estimate) (solve.Estimate, error) {
 	if math.Abs(e.Value) > e.Error || e.Error > first.Error {
 		return e, diag.Errorf(diag.NoConvergence, "%s: the relative error could not be brought below %.2g, and %g was asked for",
 			f.Text, e.Error/math.Abs(e.Value), c.Epsilon)
 	}
 	e.Value, e.Error = 0, e.Error+math.Abs(e.Value)
-	c.doubts = append(c.doubts, fmt.Sprintf("%s cannot be told from 0: it lies within %.2g of it", f.Text, e.Error))
+	c.warnings = append(c.warnings, fmt.Sprintf("%s cannot be told from 0: it lies within %.2g of it", f.Text, e.Error))
 	return e, nil
 }
 
@@ -100,36 +107,39 @@ func (c *Checker) decide(attempt func(solve.Precision) (undecided int, err error
 	return undecided, err
 }
 
-// deepen lowers the floor to well below a small threshold.
-func deepen(precision solve.Precision, t *query.Threshold) solve.Precision {
+// lowerFloorFor lowers the floor to well below a small threshold.
+func lowerFloorFor(precision solve.Precision, t *query.Threshold) solve.Precision {
 	precision.Floor = max(rounding.Negligible, precision.Floor*min(1, math.Abs(t.Bound)/firstFloor))
 	return precision
 }
 
 // verdict compares a value that lies in [low, high] with a threshold. If that does not decide it, the two count as equal.
 func verdict(low, high float64, t *query.Threshold) (holds, decided bool) {
-	if holds = satisfies(low, t); holds == satisfies(high, t) {
+	holds = satisfies(low, t)
+	if holds == satisfies(high, t) {
 		return holds, true
 	}
 	return satisfies(t.Bound, t), false
 }
 
+// compareInitially compares the value of f for the initial distribution with its threshold.
 func (c *Checker) compareInitially(f *query.Formula) (holds bool, e solve.Estimate, err error) {
 	undecided, err := c.decide(func(precision solve.Precision) (int, error) {
-		attempt, err := c.estimate(f, deepen(precision, f.Threshold))
+		attempt, err := c.estimate(f, lowerFloorFor(precision, f.Threshold))
 		if err != nil {
 			return 0, err
 		}
 		var decided bool
 		e = clamp(f, attempt)
-		if holds, decided = verdict(e.Value-e.Error, e.Value+e.Error, f.Threshold); decided {
+		holds, decided = verdict(e.Value-e.Error, e.Value+e.Error, f.Threshold)
+		if decided {
 			return 0, nil
 		}
 		return 1, nil
 	})
 	if undecided > 0 {
 		c.undecided = true
-		c.doubts = append(c.doubts, fmt.Sprintf("%s: the value is within %.2g of the threshold, too close to decide; it was taken as equal",
+		c.warnings = append(c.warnings, fmt.Sprintf("%s: the value is within %.2g of the threshold, too close to decide; it was taken as equal",
 			f.Text, 2*e.Error))
 	}
 	return holds, e, err
@@ -138,7 +148,7 @@ func (c *Checker) compareInitially(f *query.Formula) (holds bool, e solve.Estima
 // compareAll returns the states that meet a threshold.
 func (c *Checker) compareAll(f *query.Formula) (set chain.Set, err error) {
 	undecided, err := c.decide(func(precision solve.Precision) (undecided int, err error) {
-		bounds, err := c.boundAll(f, deepen(precision, f.Threshold))
+		bounds, err := c.boundAll(f, lowerFloorFor(precision, f.Threshold))
 		if err != nil {
 			return 0, err
 		}
@@ -161,7 +171,7 @@ func (c *Checker) compareAll(f *query.Formula) (set chain.Set, err error) {
 	})
 	if undecided > 0 {
 		c.undecided = true
-		c.doubts = append(c.doubts, fmt.Sprintf("%s: in %d states the value is too close to the threshold to decide; it was taken as equal",
+		c.warnings = append(c.warnings, fmt.Sprintf("%s: in %d states the value is too close to the threshold to decide; it was taken as equal",
 			f.Text, undecided))
 	}
 	return set, err

@@ -32,6 +32,7 @@ func (c *Checker) rates(f *query.Formula) ([]term, error) {
 	return terms, nil
 }
 
+// indicator is the field that is 1 in a set and 0 elsewhere.
 func indicator(set chain.Set, size int) chain.Field {
 	return func(visit func(first int, values []float64)) error {
 		values := make([]float64, 1024)
@@ -77,10 +78,12 @@ func (c *Checker) collect(terms []term) ([]float64, error) {
 
 // split returns the positive and the negative part of the sum of terms; the latter is nil if it is all 0.
 func (c *Checker) split(terms []term) (gains, losses []float64, err error) {
-	if gains, err = c.collect(terms); err != nil || floats.Min(gains) >= 0 {
+	gains, err = c.collect(terms)
+	if err != nil || floats.Min(gains) >= 0 {
 		return gains, nil, err
 	}
-	if losses, err = c.solver.Vector(); err != nil {
+	losses, err = c.solver.Vector()
+	if err != nil {
 		return nil, nil, err
 	}
 	for i, rate := range gains {
@@ -89,8 +92,8 @@ func (c *Checker) split(terms []term) (gains, losses []float64, err error) {
 	return gains, losses, nil
 }
 
-// weigh returns the sum of the terms, weighted by a distribution.
-func weigh(distribution *solve.Solution, terms []term) (solve.Estimate, error) {
+// expectation returns the sum of the terms, weighted by a distribution.
+func expectation(distribution *solve.Solution, terms []term) (solve.Estimate, error) {
 	var sum solve.Sum
 	var magnitude, largest float64
 	for _, t := range terms {
@@ -101,7 +104,8 @@ func weigh(distribution *solve.Solution, terms []term) (solve.Estimate, error) {
 			part := solve.Dot(weights, values)
 			sum.Add(t.amount * part)
 			low, high := extremes(values)
-			if most = max(most, high, -low); low < 0 {
+			most = max(most, high, -low)
+			if low < 0 {
 				sizes = sizes[:0]
 				for _, value := range values {
 					sizes = append(sizes, math.Abs(value))
@@ -115,13 +119,14 @@ func weigh(distribution *solve.Solution, terms []term) (solve.Estimate, error) {
 		}
 		largest += math.Abs(t.amount) * most
 	}
-	fault := (distribution.Relative+summation)*magnitude + distribution.Absolute*largest
-	return solve.Estimate{Value: sum.Value(), Error: fault, Proven: distribution.Proven, Effort: distribution.Effort}, nil
+	absoluteError := (distribution.Relative+sumRoundoff)*magnitude + distribution.Absolute*largest
+	return solve.Estimate{Value: sum.Value(), Error: absoluteError, Proven: distribution.Proven, Effort: distribution.Effort}, nil
 }
 
-// summation bounds the relative rounding error of a sum of products.
-const summation = 4e-15
+// sumRoundoff bounds the relative rounding error of a sum of products.
+const sumRoundoff = 4e-15
 
+// extremes returns the least and the greatest of 0 and the values.
 func extremes(values []float64) (low, high float64) {
 	for _, value := range values {
 		if value < low {

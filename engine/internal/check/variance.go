@@ -12,6 +12,7 @@ import (
 )
 
 // maxCentres limits how often one variance is centred anew.
+// It is a round figure; each centre costs two solves.
 const maxCentres = 64
 
 // centred is a reward r less one of its own values c. If c is the value nearest to the mean, then
@@ -55,6 +56,7 @@ func (r *centred) squaredDistance(offset float64) []term {
 	return r.mapped(func(deviation float64) float64 { return (deviation - offset) * (deviation - offset) })
 }
 
+// mapped applies a function to r − c in every state.
 func (r *centred) mapped(of func(deviation float64) float64) []term {
 	return []term{{1, func(visit func(first int, values []float64)) error {
 		var results []float64
@@ -72,14 +74,14 @@ func (r *centred) mapped(of func(deviation float64) float64) []term {
 	}}}
 }
 
-// noteMerged adds a doubt if the values that r took as equal could matter to a variance of this size.
-func (c *Checker) noteMerged(f *query.Formula, r *centred, size float64) {
+// warnIfMerged adds a warning if the values that r took as equal could matter to a variance of this size.
+func (c *Checker) warnIfMerged(f *query.Formula, r *centred, size float64) {
 	if !r.merged || r.rounding*r.rounding <= c.Epsilon*size {
 		return
 	}
-	doubt := fmt.Sprintf("%s: values of the reward that differ only by rounding were taken as equal", f.Text)
-	if !slices.Contains(c.doubts, doubt) {
-		c.doubts = append(c.doubts, doubt)
+	warning := fmt.Sprintf("%s: values of the reward that differ only by rounding were taken as equal", f.Text)
+	if !slices.Contains(c.warnings, warning) {
+		c.warnings = append(c.warnings, warning)
 	}
 }
 
@@ -89,14 +91,16 @@ func (c *Checker) variance(f *query.Formula, precision solve.Precision) (solve.E
 	r, err := c.centreNear(f, 0, math.Inf(-1))
 	for round := 1; err == nil; round++ {
 		var mean, variance solve.Estimate
-		if mean, err = c.mean(f, r.deviation(), precision); err != nil {
+		mean, err = c.mean(f, r.deviation(), precision)
+		if err != nil {
 			break
 		}
-		if variance, err = c.mean(f, r.squaredDistance(mean.Value), precision); err != nil {
+		variance, err = c.mean(f, r.squaredDistance(mean.Value), precision)
+		if err != nil {
 			break
 		}
 		// The second term is for the rounding of r - c.
-		excess := min(variance.Value, mean.Error*mean.Error) + summation*math.Abs(mean.Value)*math.Sqrt(variance.Value)
+		excess := min(variance.Value, mean.Error*mean.Error) + sumRoundoff*math.Abs(mean.Value)*math.Sqrt(variance.Value)
 		variance.Error += excess
 		variance.Proven = variance.Proven && mean.Proven
 		next := r
@@ -105,7 +109,7 @@ func (c *Checker) variance(f *query.Formula, precision solve.Precision) (solve.E
 			next, err = c.centreNear(f, r.centre, mean.Value)
 		}
 		if err == nil && next.centre == r.centre {
-			c.noteMerged(f, r, variance.Value)
+			c.warnIfMerged(f, r, variance.Value)
 			return variance, nil
 		}
 		r = next
@@ -168,22 +172,23 @@ func (c *Checker) narrow(e *enclosure, f *query.Formula, r *centred, precision s
 		low, high := mean.at(state)
 		least, most := max(0, low, -high), max(high, -low)
 		squareLow, squareHigh := square.at(state)
-		e.lows[state] = max(e.lows[state], squareLow*(1-summation)-most*most)
-		e.highs[state] = max(e.lows[state], min(e.highs[state], squareHigh*(1+summation)-least*least))
+		e.lows[state] = max(e.lows[state], squareLow*(1-sumRoundoff)-most*most)
+		e.highs[state] = max(e.lows[state], min(e.highs[state], squareHigh*(1+sumRoundoff)-least*least))
 		decided := false
 		if f.Threshold != nil {
 			_, decided = verdict(e.lows[state], e.highs[state], f.Threshold)
 		}
 		// About the nearest value, the squared mean is at most half the mean square.
 		if !decided && least*least > 0.75*squareHigh {
-			if open.Add(state); offset == 0 {
+			open.Add(state)
+			if offset == 0 {
 				offset = (low + high) / 2
 			}
 		}
 	}
 	e.open = open
 	if f.Threshold != nil {
-		c.noteMerged(f, r, math.Abs(f.Threshold.Bound))
+		c.warnIfMerged(f, r, math.Abs(f.Threshold.Bound))
 	}
 	return offset, nil
 }

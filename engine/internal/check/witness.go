@@ -8,8 +8,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/query"
 )
 
-// longestWitness is the most firings that are worth listing. A net of n places can need 2^n.
-const longestWitness = 1_000_000
+// maxWitness is the most firings that are worth listing. A net of n places can need 2^n.
+const maxWitness = 1_000_000
 
 // route is a path of tangible markings, each valid until the next.
 type route = iter.Seq[model.Marking]
@@ -64,7 +64,8 @@ func (c *Checker) witnessed(f *query.Formula) (holds bool, witness []int, err er
 	if err != nil || markings == nil {
 		return holds, nil, err
 	}
-	if witness, err = c.firingsAlong(markings, f); err == nil {
+	witness, err = c.firingsAlong(markings, f)
+	if err == nil {
 		err = l.err()
 	}
 	return holds, witness, err
@@ -72,14 +73,14 @@ func (c *Checker) witnessed(f *query.Formula) (holds bool, witness []int, err er
 
 // firingsAlong returns the firings that lead from the net's initial marking along a route for f.
 func (c *Checker) firingsAlong(markings route, f *query.Formula) ([]int, error) {
-	p := newPlayer(c.job, c.Net)
+	p := newFiringFinder(c.job, c.Net)
 	for m := range markings {
 		c.job.Progress("finding a firing sequence", -1, "%d firings", len(p.fired))
 		if err := p.advance(m); err != nil {
 			return nil, err
 		}
-		if len(p.fired) > longestWitness {
-			c.doubts = append(c.doubts, fmt.Sprintf("the firing sequence for %s is left out: it has more than %d firings", f.Text, longestWitness))
+		if len(p.fired) > maxWitness {
+			c.warnings = append(c.warnings, fmt.Sprintf("the firing sequence for %s is left out: it has more than %d firings", f.Text, maxWitness))
 			return nil, nil
 		}
 	}

@@ -100,7 +100,7 @@ type Solution struct {
 	// Answers has one entry for each formula. Its witnesses are firing sequences of the problem's net.
 	Answers []check.Answer
 	// Shares has the token distribution of each place, if that was asked for.
-	Shares   [][]check.Share
+	Shares   [][]check.MarginalEntry
 	Warnings []string
 	Summary
 }

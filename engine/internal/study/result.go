@@ -59,7 +59,7 @@ func (row *Row) storeAnswers(solution method.Solution, certify bool) error {
 // storeAnswer gives r the answer to its formula, which is of the given kind.
 func (row *Row) storeAnswer(r *Result, a check.Answer, kind query.Kind, certify bool) error {
 	r.Answer = a
-	row.warn(a.Doubts...)
+	row.warn(a.Warnings...)
 	if a.Witness != nil {
 		r.WitnessNames = make([]string, len(a.Witness))
 		for i, t := range a.Witness {

@@ -15,7 +15,7 @@ import (
 const widestRange = 4096
 
 // distributions returns the token distribution of each place, from the lumped chain if that can give it.
-func (e *evaluator) distributions(when query.Horizon) ([][]check.Share, error) {
+func (e *evaluator) distributions(when query.Horizon) ([][]check.MarginalEntry, error) {
 	shares, err := e.lumpedShares(when)
 	if err != nil || shares != nil {
 		return shares, err
@@ -23,14 +23,14 @@ func (e *evaluator) distributions(when query.Horizon) ([][]check.Share, error) {
 	return e.writtenShares(when)
 }
 
-func (e *evaluator) writtenShares(when query.Horizon) ([][]check.Share, error) {
+func (e *evaluator) writtenShares(when query.Horizon) ([][]check.MarginalEntry, error) {
 	written := reduce.Identity(e.written, nil)
 	c, err := e.chainOf(written)
 	if err != nil {
 		return nil, err
 	}
 	defer e.noteWork(c, written)
-	shares := make([][]check.Share, len(e.written.Places))
+	shares := make([][]check.MarginalEntry, len(e.written.Places))
 	for p := 0; err == nil && p < len(shares); p++ {
 		shares[p], err = c.checker.Marginal(p, when)
 	}
@@ -44,7 +44,7 @@ type tokenCount struct {
 }
 
 // lumpedShares gives the token distribution of each place from the lumped chain, or nil if it cannot.
-func (e *evaluator) lumpedShares(when query.Horizon) ([][]check.Share, error) {
+func (e *evaluator) lumpedShares(when query.Horizon) ([][]check.MarginalEntry, error) {
 	if e.lumped == nil {
 		return nil, nil
 	}
@@ -59,7 +59,7 @@ func (e *evaluator) lumpedShares(when query.Horizon) ([][]check.Share, error) {
 		return nil, err
 	}
 	least, most := e.lumped.Bounds(summary.Min, summary.Max)
-	shares, kept := make([][]check.Share, len(e.written.Places)), keptPlaces(e.lumped)
+	shares, kept := make([][]check.MarginalEntry, len(e.written.Places)), keptPlaces(e.lumped)
 	var candidates []tokenCount
 	for p, place := range e.written.Places {
 		if twin, ok := kept[place.Name]; ok {
@@ -93,7 +93,7 @@ func keptPlaces(r *lump.Reduction) map[string]int {
 }
 
 // addReplicaShares adds the counts that are reached, each as the mean of its indicator over the class.
-func (e *evaluator) addReplicaShares(c *builtChain, shares [][]check.Share, candidates []tokenCount, when query.Horizon) ([][]check.Share, error) {
+func (e *evaluator) addReplicaShares(c *builtChain, shares [][]check.MarginalEntry, candidates []tokenCount, when query.Horizon) ([][]check.MarginalEntry, error) {
 	means := make([]*query.Formula, len(candidates))
 	for i, t := range candidates {
 		holds := expr.New(expr.Eq, &expr.Expr{Op: expr.Place, Name: e.written.Places[t.place].Name, Index: t.place}, expr.Int(t.tokens))
@@ -115,7 +115,7 @@ func (e *evaluator) addReplicaShares(c *builtChain, shares [][]check.Share, cand
 			}
 		}
 		if answers[i].Value = min(1, answers[i].Value); reached {
-			shares[t.place] = append(shares[t.place], check.Share{Tokens: t.tokens, Answer: answers[i]})
+			shares[t.place] = append(shares[t.place], check.MarginalEntry{Tokens: t.tokens, Answer: answers[i]})
 		}
 	}
 	return shares, nil

@@ -21,7 +21,7 @@ const (
 type Solution struct {
 	Answers []check.Answer
 	// Shares has, for each instant that was asked for, the token distribution of each place.
-	Shares map[float64][][]check.Share
+	Shares map[float64][][]check.MarginalEntry
 	tucker.Stats
 
 	tolerance float64
@@ -70,7 +70,7 @@ func (s *Solution) collect(questions []*question) {
 func (s *Solution) dropNoise() {
 	for _, places := range s.Shares {
 		for p, shares := range places {
-			places[p] = slices.DeleteFunc(shares, func(share check.Share) bool { return share.Value <= share.Error })
+			places[p] = slices.DeleteFunc(shares, func(share check.MarginalEntry) bool { return share.Value <= share.Error })
 		}
 	}
 }
@@ -82,7 +82,7 @@ func (s *Solution) answer(e solve.Estimate) check.Answer {
 
 // run evolves the distribution once through all the times that are needed.
 func (m *Model) run(questions []*question, instants []float64, tolerance float64) (*Solution, error) {
-	s := &Solution{Shares: map[float64][][]check.Share{}, tolerance: tolerance}
+	s := &Solution{Shares: map[float64][][]check.MarginalEntry{}, tolerance: tolerance}
 	s.Ranks, s.Bytes = m.start.Ranks(), m.start.Bytes()
 	s.MaxRank = slices.Max(s.Ranks)
 	observe := func(time float64, at, integral *tucker.Vector, distance float64) {
@@ -125,8 +125,8 @@ func schedule(questions []*question, instants []float64) (times []float64, optio
 }
 
 // shares gives each place's token distribution.
-func (m *Model) shares(s *Solution, at *tucker.Vector, distance float64) [][]check.Share {
-	shares := make([][]check.Share, len(m.net.Places))
+func (m *Model) shares(s *Solution, at *tucker.Vector, distance float64) [][]check.MarginalEntry {
+	shares := make([][]check.MarginalEntry, len(m.net.Places))
 	for k, l := range m.leaves {
 		marginal := at.Marginal(k)
 		for i, p := range l.places {
@@ -136,7 +136,7 @@ func (m *Model) shares(s *Solution, at *tucker.Vector, distance float64) [][]che
 			}
 			for _, tokens := range slices.Sorted(maps.Keys(byTokens)) {
 				probability := solve.Estimate{Value: min(1, byTokens[tokens]), Error: distance}
-				shares[p] = append(shares[p], check.Share{Tokens: tokens, Answer: s.answer(probability)})
+				shares[p] = append(shares[p], check.MarginalEntry{Tokens: tokens, Answer: s.answer(probability)})
 			}
 		}
 	}

@@ -76,6 +76,6 @@ func (o *observer) classifyPaused(f *query.Formula, visit check.Verdicts) (check
 // absorb adds the effort and the doubts of a part to an answer.
 func absorb(whole *check.Answer, part check.Answer) {
 	whole.Add(part.Effort)
-	whole.Doubts = append(whole.Doubts, part.Doubts...)
+	whole.Warnings = append(whole.Warnings, part.Warnings...)
 	whole.Undecided = whole.Undecided || part.Undecided
 }

@@ -14,6 +14,7 @@ type bounds struct {
 	free func()
 }
 
+// boundAll encloses the value of a numerical formula in every state. The caller frees the bounds.
 func (c *Checker) boundAll(f *query.Formula, precision solve.Precision) (bounds, error) {
 	if f.Kind == query.Probability {
 		p, err := c.pathProblem(f.Path, precision)
@@ -32,6 +33,8 @@ func (c *Checker) boundAll(f *query.Formula, precision solve.Precision) (bounds,
 	return c.boundMean(f, terms, precision, f.Threshold)
 }
 
+// boundMean encloses the mean of terms over the horizon of f, from every state. Positive and negative parts are solved
+// apart.
 func (c *Checker) boundMean(f *query.Formula, terms []term, precision solve.Precision, threshold *query.Threshold) (bounds, error) {
 	gains, losses, err := c.split(terms)
 	if err != nil {
@@ -55,6 +58,7 @@ func (c *Checker) boundMean(f *query.Formula, terms []term, precision solve.Prec
 	return difference(gained, lost), err
 }
 
+// difference is the interval difference a − b. Where a is infinite, so is the result.
 func difference(a, b bounds) bounds {
 	at := func(state int) (float64, float64) {
 		low, high := a.at(state)
@@ -67,6 +71,8 @@ func difference(a, b bounds) bounds {
 	return bounds{at, func() { a.free(); b.free() }}
 }
 
+// bound solves a problem for every state, and widens each value by its error. With a threshold, the bounds need only be
+// good enough to decide it.
 func (c *Checker) bound(p *problem, precision solve.Precision, threshold *query.Threshold) (bounds, error) {
 	// Against 0, what matters is whether anything can be earned at all, and the graph knows.
 	var earning chain.Set
@@ -77,7 +83,7 @@ func (c *Checker) bound(p *problem, precision solve.Precision, threshold *query.
 	if err != nil {
 		return bounds{}, err
 	}
-	c.spent.Add(values.Effort)
+	c.effort.Add(values.Effort)
 	at := func(state int) (low, high float64) {
 		value := values.X[state]
 		switch {

@@ -10,8 +10,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/space/vanishing"
 )
 
-// player finds the firings between one tangible marking and the next, by the net's own firing rule.
-type player struct {
+// firingFinder finds the firings between one tangible marking and the next, by the net's own firing rule.
+type firingFinder struct {
 	job *job.Job
 	net *model.Net
 	// timed lists the timed transitions, and writers those that may change each place.
@@ -19,6 +19,7 @@ type player struct {
 	writers  [][]int
 	clusters []cluster
 
+	// at is the last tangible marking reached, and trial the one that a candidate firing leads to.
 	at, trial model.Marking
 	// fired is nil until the initial marking is resolved.
 	fired []int
@@ -28,8 +29,8 @@ type player struct {
 // cluster is a group of immediate transitions that is independent of all others, and the places that it may change.
 type cluster struct{ transitions, places []int }
 
-func newPlayer(j *job.Job, net *model.Net) *player {
-	p := &player{job: j, net: net, writers: make([][]int, len(net.Places)), at: slices.Clone(net.Initial), trial: slices.Clone(net.Initial)}
+func newFiringFinder(j *job.Job, net *model.Net) *firingFinder {
+	p := &firingFinder{job: j, net: net, writers: make([][]int, len(net.Places)), at: slices.Clone(net.Initial), trial: slices.Clone(net.Initial)}
 	var immediates []int
 	for t := range net.Transitions {
 		if net.Transitions[t].Immediate() {
@@ -52,12 +53,13 @@ func newPlayer(j *job.Job, net *model.Net) *player {
 	return p
 }
 
-// advance plays on to a successor of the last marking or, the first time, to an initial tangible one.
-func (p *player) advance(to model.Marking) error {
+// advance records the firings that lead to a successor of the last marking or, the first time, to an initial tangible one.
+func (p *firingFinder) advance(to model.Marking) error {
 	var found bool
-	if p.err = p.job.Err(); p.fired == nil {
+	p.err = p.job.Err()
+	if p.fired == nil {
 		p.fired = []int{}
-		found = p.settle(to)
+		found = p.resolveVanishing(to)
 	} else {
 		leads := func(t int) bool { return p.fire(t, to) }
 		for place := 0; place < len(to) && !found; place++ {
@@ -74,27 +76,27 @@ func (p *player) advance(to model.Marking) error {
 }
 
 // enabled passes over faults, since exploring has reported those that can be reached.
-func (p *player) enabled(t int, m model.Marking) bool {
+func (p *firingFinder) enabled(t int, m model.Marking) bool {
 	rate, _ := p.net.Rate(t, m)
 	return rate > 0
 }
 
 // fire records timed transition t and the immediate ones after it, if they can lead to the marking.
-func (p *player) fire(t int, to model.Marking) bool {
+func (p *firingFinder) fire(t int, to model.Marking) bool {
 	if p.err != nil || !p.enabled(t, p.at) {
 		return false
 	}
 	copy(p.trial, p.at)
 	p.fired = append(p.fired, t)
-	if p.net.Fire(t, p.trial, p.trial) == nil && p.settle(to) {
+	if p.net.Fire(t, p.trial, p.trial) == nil && p.resolveVanishing(to) {
 		return true
 	}
 	p.fired = p.fired[:len(p.fired)-1]
 	return false
 }
 
-// settle records immediate firings that lead from the trial marking to a tangible one, if there are any.
-func (p *player) settle(to model.Marking) bool {
+// resolveVanishing records immediate firings that lead from the trial marking to a tangible one, if there are any.
+func (p *firingFinder) resolveVanishing(to model.Marking) bool {
 	var runs [][]int
 	for _, c := range p.clusters {
 		run, ok := p.search(c, to)
@@ -124,51 +126,53 @@ func (p *player) settle(to model.Marking) bool {
 	return true
 }
 
-// visit is a state of a cluster's places, and how the search came to it.
-type visit struct {
+// searchNode is a state of a cluster's places, and how the search came to it.
+type searchNode struct {
 	tokens             string
 	parent, transition int
 }
 
 // search returns the fewest firings of a cluster that give its places the tokens of to, and leaves these in the trial marking.
-func (p *player) search(c cluster, to model.Marking) (run []int, ok bool) {
+// It searches breadth first.
+func (p *firingFinder) search(c cluster, to model.Marking) (run []int, ok bool) {
 	if len(p.choices(c)) == 0 {
 		return nil, true
 	}
-	var booked int64
-	defer func() { p.job.Release(booked) }()
-	goal, visits := c.pack(to), []visit{{tokens: c.pack(p.trial)}}
-	seen := map[string]bool{visits[0].tokens: true}
-	for i := 0; i < len(visits) && p.err == nil; i++ {
-		c.unpack(visits[i].tokens, p.trial)
+	var reserved int64
+	defer func() { p.job.Release(reserved) }()
+	goal, nodes := c.pack(to), []searchNode{{tokens: c.pack(p.trial)}}
+	seen := map[string]bool{nodes[0].tokens: true}
+	for i := 0; i < len(nodes) && p.err == nil; i++ {
+		c.unpack(nodes[i].tokens, p.trial)
 		choices := p.choices(c)
-		if len(choices) == 0 && visits[i].tokens == goal {
-			for ; i > 0; i = visits[i].parent {
-				run = append(run, visits[i].transition)
+		if len(choices) == 0 && nodes[i].tokens == goal {
+			for ; i > 0; i = nodes[i].parent {
+				run = append(run, nodes[i].transition)
 			}
 			slices.Reverse(run)
 			return run, true
 		}
 		for _, t := range choices {
-			c.unpack(visits[i].tokens, p.trial)
+			c.unpack(nodes[i].tokens, p.trial)
 			if p.net.Fire(t, p.trial, p.trial) != nil {
 				continue
 			}
 			if next := c.pack(p.trial); !seen[next] {
-				seen[next], visits = true, append(visits, visit{next, i, t})
+				seen[next], nodes = true, append(nodes, searchNode{next, i, t})
 			}
 		}
 		const visitBytes = 96
 		bytes := int64(len(choices) * (visitBytes + len(goal)))
-		if p.err = p.job.Reserve(bytes, "the search for a firing sequence"); p.err == nil {
-			booked, p.err = booked+bytes, p.job.Err()
+		p.err = p.job.Reserve(bytes, "the search for a firing sequence")
+		if p.err == nil {
+			reserved, p.err = reserved+bytes, p.job.Err()
 		}
 	}
 	return nil, false
 }
 
 // choices lists the cluster's enabled transitions of the highest priority in the trial marking.
-func (p *player) choices(c cluster) (choices []int) {
+func (p *firingFinder) choices(c cluster) (choices []int) {
 	top := 0
 	for _, t := range c.transitions {
 		if priority := p.net.Transitions[t].Priority; priority >= top && p.enabled(t, p.trial) {
@@ -181,6 +185,7 @@ func (p *player) choices(c cluster) (choices []int) {
 	return choices
 }
 
+// pack encodes the tokens in the cluster's places as a map key, and unpack writes them back.
 func (c cluster) pack(m model.Marking) string {
 	var packed []byte
 	for _, place := range c.places {

@@ -13,22 +13,22 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// Share is the probability that a place holds a number of tokens.
-type Share struct {
+// MarginalEntry is the probability that a place holds a number of tokens.
+type MarginalEntry struct {
 	Tokens int64
 	Answer
 }
 
 // Marginal returns the probability of each token count that a place reaches, in
 // ascending order, in the long run or at an instant. It costs one pass over the states.
-func (c *Checker) Marginal(place int, when query.Horizon) (shares []Share, err error) {
+func (c *Checker) Marginal(place int, when query.Horizon) (entries []MarginalEntry, err error) {
 	tokens := &expr.Expr{Op: expr.Place, Name: c.Net.Places[place].Name, Index: place}
-	_, err = c.resolving(when, func(d *solve.Solution) (least solve.Estimate, err error) {
-		shares, err = c.tally(d, model.Compile(tokens))
+	_, err = c.preciseDistribution(when, func(d *solve.Solution) (least solve.Estimate, err error) {
+		entries, err = c.marginalOf(d, model.Compile(tokens))
 		least.Value = math.Inf(1)
-		for _, share := range shares {
-			if share.Value < least.Value {
-				least = share.Estimate
+		for _, entry := range entries {
+			if entry.Value < least.Value {
+				least = entry.Estimate
 			}
 		}
 		return least, err
@@ -36,23 +36,23 @@ func (c *Checker) Marginal(place int, when query.Horizon) (shares []Share, err e
 	if err != nil {
 		return nil, err
 	}
-	for i, share := range shares {
-		if !c.precise(share.Estimate) || (c.Certify && !share.Proven) {
-			holds := expr.New(expr.Eq, tokens, expr.Int(share.Tokens))
+	for i, entry := range entries {
+		if !c.precise(entry.Estimate) || (c.Certify && !entry.Proven) {
+			holds := expr.New(expr.Eq, tokens, expr.Int(entry.Tokens))
 			f := &query.Formula{Kind: query.Expectation, Reward: &query.Reward{Rate: model.Compile(holds)}, Horizon: when, Text: holds.String()}
 			answers, err := c.Answer([]*query.Formula{f})
 			if err != nil {
 				return nil, err
 			}
-			shares[i].Answer = answers[0]
+			entries[i].Answer = answers[0]
 		}
-		shares[i].Value = min(1, shares[i].Value)
+		entries[i].Value = min(1, entries[i].Value)
 	}
-	return shares, nil
+	return entries, nil
 }
 
-// tally adds up the probabilities of the states that agree on a count.
-func (c *Checker) tally(d *solve.Solution, count *model.Func) ([]Share, error) {
+// marginalOf adds up the probabilities of the states that agree on a count.
+func (c *Checker) marginalOf(d *solve.Solution, count *model.Func) ([]MarginalEntry, error) {
 	sums := map[int64]*solve.Sum{}
 	var recent [256]struct {
 		tokens int64
@@ -71,25 +71,25 @@ func (c *Checker) tally(d *solve.Solution, count *model.Func) ([]Share, error) {
 			slot.sum.Add(d.X[first+i])
 		}
 	})
-	var shares []Share
+	var entries []MarginalEntry
 	for _, tokens := range slices.Sorted(maps.Keys(sums)) {
-		shares = append(shares, Share{tokens, Answer{Estimate: massOf(sums[tokens].Value(), d)}})
+		entries = append(entries, MarginalEntry{tokens, Answer{Estimate: massOf(sums[tokens].Value(), d)}})
 	}
 	if err == nil {
 		err = c.job.Err()
 	}
-	return shares, err
+	return entries, err
 }
 
 // massOf gives a sum of entries of a distribution its error.
 func massOf(sum float64, d *solve.Solution) solve.Estimate {
-	return solve.Estimate{Value: sum, Error: sum*(d.Relative+summation) + d.Absolute, Proven: d.Proven, Effort: d.Effort}
+	return solve.Estimate{Value: sum, Error: sum*(d.Relative+sumRoundoff) + d.Absolute, Proven: d.Proven, Effort: d.Effort}
 }
 
 // States visits every marking with its probability, in the long run or at an instant. The marking is valid during the call only.
 func (c *Checker) States(when query.Horizon, visit func(m model.Marking, probability float64) error) error {
 	var least solve.Estimate
-	d, err := c.resolving(when, func(d *solve.Solution) (solve.Estimate, error) {
+	d, err := c.preciseDistribution(when, func(d *solve.Solution) (solve.Estimate, error) {
 		least = massOf(slices.Min(d.X), d)
 		return least, nil
 	})
@@ -109,8 +109,8 @@ func (c *Checker) States(when query.Horizon, visit func(m model.Marking, probabi
 	return nil
 }
 
-// resolving returns a distribution whose floor is low enough for the least value that is read from it.
-func (c *Checker) resolving(when query.Horizon, least func(*solve.Solution) (solve.Estimate, error)) (*solve.Solution, error) {
+// preciseDistribution returns a distribution whose floor is low enough for the least value that is read from it.
+func (c *Checker) preciseDistribution(when query.Horizon, least func(*solve.Solution) (solve.Estimate, error)) (*solve.Solution, error) {
 	if err := c.open(); err != nil {
 		return nil, err
 	}

@@ -8,9 +8,9 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/query"
 )
 
-// agenda lets the queries over finite times share runs. One run backwards serves
+// schedule lets the queries over finite times share runs. One run backwards serves
 // one reward at every time; one run forwards serves every reward at one time.
-type agenda struct {
+type schedule struct {
 	series map[string]*series
 	// rewards counts the queries about rewards over each horizon.
 	rewards map[solve.Horizon]int
@@ -28,7 +28,8 @@ type series struct {
 	precision solve.Precision
 }
 
-func (a *agenda) plan(formulas []*query.Formula) {
+// plan starts a new schedule, with the times of all formulas that can share a run.
+func (a *schedule) plan(formulas []*query.Formula) {
 	a.series, a.rewards = map[string]*series{}, map[solve.Horizon]int{}
 	for _, f := range formulas {
 		if inSeries(f) {
@@ -53,17 +54,18 @@ func inSeries(f *query.Formula) bool {
 }
 
 // seriesOf returns the series that f belongs to, after entering f's time in it.
-func (a *agenda) seriesOf(f *query.Formula) *series {
-	timeless := *f
-	timeless.Threshold, timeless.Horizon = nil, query.Horizon{}
+func (a *schedule) seriesOf(f *query.Formula) *series {
+	untimed := *f
+	untimed.Threshold, untimed.Horizon = nil, query.Horizon{}
 	if f.Path != nil {
 		path := *f.Path
-		if path.From, path.To = 0, 0; f.Path.From > 0 {
+		path.From, path.To = 0, 0
+		if f.Path.From > 0 {
 			path.From, path.To = 1, f.Path.To-f.Path.From
 		}
-		timeless.Path = &path
+		untimed.Path = &path
 	}
-	name := key(&timeless)
+	name := key(&untimed)
 	if a.series[name] == nil {
 		a.series[name] = &series{}
 	}
@@ -74,7 +76,9 @@ func (a *agenda) seriesOf(f *query.Formula) *series {
 	return s
 }
 
-func (a *agenda) prefersDistribution(f *query.Formula) bool {
+// prefersDistribution reports whether one run forwards is cheaper for f: its reward is wanted at one time only, and
+// more than two rewards are wanted then.
+func (a *schedule) prefersDistribution(f *query.Formula) bool {
 	return f.Reward != nil && len(a.seriesOf(f).horizons) == 1 && a.rewards[horizonOf(f)] > 2
 }
 
