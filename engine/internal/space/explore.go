@@ -18,6 +18,8 @@ import (
 )
 
 // Auto uses the sparse engine for up to smallNet markings, fewer if finding them would pass smallWork.
+// Work is markings times the size of the net. These round figures trade the set-up of a diagram, which a
+// small net is spared, against the work that is thrown away on a large one.
 const (
 	smallNet  = 1000
 	smallWork = 500_000

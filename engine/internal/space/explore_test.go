@@ -7,7 +7,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/nettest"
 )
 
-// logistic has one place, and a rate that the structured engine has to learn count by count.
+// logistic has one place, and a rate that the structured engine has to tabulate count by count.
 const logistic = "birth: !100000*X -> X [rate 1 + #X*(1 - #X/100000)]; death: X -> [rate #X]"
 
 func TestAutoEndsOnTheCheapestEngine(t *testing.T) {

@@ -39,14 +39,16 @@ func NewListing(j *job.Job, net *model.Net, labels []petri.Label, scope *model.S
 	if err != nil {
 		return nil, nil, err
 	}
-	if c.source, err = markings.Chain(); err != nil {
+	c.source, err = markings.Chain()
+	if err != nil {
 		return nil, nil, err
 	}
 	const bytesPerState = 32 // loops, order, rank, and the end of a key
 	if err := c.job.Reserve(bytesPerState*int64(c.Size()), "numbering the states"); err != nil {
 		return nil, nil, err
 	}
-	if c.rates, err = c.source.Outgoing(); err != nil {
+	c.rates, err = c.source.Outgoing()
+	if err != nil {
 		return nil, nil, err
 	}
 	c.loops = make([]float64, c.Size())
@@ -59,6 +61,7 @@ func NewListing(j *job.Job, net *model.Net, labels []petri.Label, scope *model.S
 	return c, warnings, nil
 }
 
+// bindLabels compiles the labels that are conditions on markings, and warns of the others.
 func (c *Listing) bindLabels(labels []petri.Label, scope *model.Scope) (warnings []diag.Warning) {
 	for _, label := range labels {
 		condition, err := scope.Binder().Condition(&expr.Expr{Op: expr.Label, Name: label.Name})
@@ -74,6 +77,7 @@ func (c *Listing) bindLabels(labels []petri.Label, scope *model.Scope) (warnings
 	return warnings
 }
 
+// sortStates sets order and rank, by sorting a packed copy of all markings.
 func (c *Listing) sortStates() error {
 	c.job.Progress("numbering the states", -1, "")
 	memory := store.NewReservation(c.job, "numbering the states")
@@ -83,7 +87,7 @@ func (c *Listing) sortStates() error {
 	c.order, c.rank = make([]int, c.Size()), make([]int, c.Size())
 	for state := range c.order {
 		c.source.Marking(state, m)
-		key = appendKey(key[:0], m)
+		key = appendSortKey(key[:0], m)
 		if err := cmp.Or(c.poll(state), store.Append(memory, &keys, key...)); err != nil {
 			return err
 		}
@@ -96,8 +100,9 @@ func (c *Listing) sortStates() error {
 	return nil
 }
 
-// appendKey appends bytes that sort as the marking does, one for each small count.
-func appendKey(key []byte, m model.Marking) []byte {
+// appendSortKey appends bytes that sort as the marking does, one for each small count. The keys of
+// model.AppendKey do not sort so.
+func appendSortKey(key []byte, m model.Marking) []byte {
 	for _, tokens := range m {
 		key = append(key, byte(min(tokens, math.MaxUint8)))
 		if tokens >= math.MaxUint8 {

@@ -23,10 +23,14 @@ type Arc struct {
 }
 
 const (
-	arcBytes     = 16
-	nodeBytes    = 20
-	firstPage    = 1 << 9
-	largestPage  = 1 << 18
+	arcBytes  = 16
+	nodeBytes = 20
+	// firstPage and largestPage are sizes in arcs. Pages double from the one to the other, so a small
+	// forest takes little memory and a large one few allocations. They are round figures.
+	firstPage   = 1 << 9
+	largestPage = 1 << 18
+	// pollInterval is the work, roughly in arcs handled, between two calls of Poll. It is a round figure
+	// that sets the length of a slice in a race.
 	pollInterval = 1 << 16
 	purpose      = "the decision diagram"
 )
@@ -42,27 +46,30 @@ type Forest struct {
 	// Poll, if set, is called every few milliseconds of work; an error stops the work.
 	Poll func() error
 
-	job    *job.Job
-	nodes  []header
-	pages  [][]Arc
+	job   *job.Job
+	nodes []header
+	// pages hold the arcs of all nodes.
+	pages [][]Arc
+	// unique is the unique table: open addressing, at most half full.
 	unique []Node
 	// free has the numbers of reclaimed nodes.
 	free      []Node
 	pageBytes int64
 	// stack holds the arcs of the nodes under construction.
 	stack     []Arc
-	memo      memo
+	cache     cache
 	relations relationStore
 	nextOp    op
-	work      int
-	booked    int64
-	err       error
+	// work is that since the last poll, and booked the bytes reserved with the job.
+	work   int
+	booked int64
+	err    error
 }
 
 // NewForest returns a forest whose memory is booked with j.
 func NewForest(j *job.Job) *Forest {
 	f := &Forest{job: j, nodes: make([]header, 2, 256), unique: make([]Node, 512), nextOp: firstDynamicOp}
-	f.memo.slots = make([]memoSlot, firstMemo)
+	f.cache.slots = make([]cacheSlot, firstCacheSize)
 	f.relations.init()
 	return f
 }
@@ -121,6 +128,7 @@ func Find(arcs []Arc, value int64) int {
 	return -1
 }
 
+// child returns the set below n's arc with this value, or Empty.
 func (f *Forest) child(n Node, value int64) Node {
 	arcs := f.Arcs(n)
 	if at := Find(arcs, value); at >= 0 {
@@ -129,14 +137,15 @@ func (f *Forest) child(n Node, value int64) Node {
 	return Empty
 }
 
-// Make returns the node with these arcs, which must ascend and not lead to Empty.
+// Make returns the node with these arcs, which must ascend and not lead to Empty. Equal sets get the same
+// node, so sets are compared with ==.
 func (f *Forest) Make(level int, arcs []Arc) Node {
 	if len(arcs) == 0 || !f.spend(len(arcs)) {
 		return Empty
 	}
 	mix := uint64(level)
 	for _, a := range arcs {
-		mix = scramble(mix + uint64(a.Value)<<32 + uint64(a.Child))
+		mix = mixBits(mix + uint64(a.Value)<<32 + uint64(a.Child))
 	}
 	hash := uint32(mix >> 32)
 	mask := uint32(len(f.unique) - 1)
@@ -160,11 +169,12 @@ func (f *Forest) Make(level int, arcs []Arc) Node {
 	return n
 }
 
-func scramble(x uint64) uint64 {
+func mixBits(x uint64) uint64 {
 	x *= 0x9e3779b97f4a7c15
 	return x ^ x>>29
 }
 
+// store copies arcs to the last page, or to a new one, and returns their header.
 func (f *Forest) store(level int, arcs []Arc, hash uint32) header {
 	last := len(f.pages) - 1
 	if last < 0 || cap(f.pages[last])-len(f.pages[last]) < len(arcs) {
@@ -180,6 +190,7 @@ func (f *Forest) store(level int, arcs []Arc, hash uint32) header {
 	return header{level: int32(level), page: int32(last), first: int32(first), count: int32(len(arcs)), hash: hash}
 }
 
+// growUnique doubles the unique table.
 func (f *Forest) growUnique() {
 	size := len(f.unique)
 	if size > math.MaxInt32/2 {
@@ -196,6 +207,7 @@ func (f *Forest) growUnique() {
 	}
 }
 
+// enter puts a node that is not in the unique table into it.
 func (f *Forest) enter(n Node) {
 	mask := uint32(len(f.unique) - 1)
 	slot := f.nodes[n].hash & mask
@@ -208,9 +220,11 @@ func (f *Forest) enter(n Node) {
 // Book charges memory to the forest, and reports whether it was granted.
 func (f *Forest) Book(bytes int64) bool { return f.charge(bytes) && f.spend(1) }
 
+// charge is Book without a poll.
 func (f *Forest) charge(bytes int64) bool {
 	if f.err == nil {
-		if f.err = f.job.Reserve(bytes, purpose); f.err == nil {
+		f.err = f.job.Reserve(bytes, purpose)
+		if f.err == nil {
 			f.booked += bytes
 		}
 	}
@@ -219,7 +233,8 @@ func (f *Forest) charge(bytes int64) bool {
 
 // spend accounts for work, and reports whether to go on.
 func (f *Forest) spend(work int) bool {
-	if f.work += work; f.work > pollInterval {
+	f.work += work
+	if f.work > pollInterval {
 		f.work = 0
 		f.Fail(f.job.Err())
 		if f.err == nil && f.Poll != nil {

@@ -5,7 +5,8 @@ import (
 	"slices"
 )
 
-// Image returns the markings that r leads to from n.
+// Image returns the markings that r leads to from n. It is the relational product, and visits each pair of
+// a node and a relation's node at most once.
 func (f *Forest) Image(n Node, r Relation) Node {
 	if n == Empty || r == Never {
 		return Empty
@@ -13,8 +14,8 @@ func (f *Forest) Image(n Node, r Relation) Node {
 	if r == Identity {
 		return n
 	}
-	key := memoKey{opImage, int32(n), int32(r), 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{opImage, int32(n), int32(r), 0}
+	if known, ok := f.lookup(key); ok {
 		return Node(known)
 	}
 	var spare Spare
@@ -52,8 +53,8 @@ func (f *Forest) Domain(n Node, r Relation) Node {
 	if r == Identity {
 		return n
 	}
-	key := memoKey{opDomain, int32(n), int32(r), 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{opDomain, int32(n), int32(r), 0}
+	if known, ok := f.lookup(key); ok {
 		return Node(known)
 	}
 	var spare Spare
@@ -97,8 +98,8 @@ func (s *System) Image(n Node) Node {
 	if n == Empty {
 		return Empty
 	}
-	key := memoKey{s.image, int32(n), 0, 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{s.image, int32(n), 0, 0}
+	if known, ok := f.lookup(key); ok {
 		return Node(known)
 	}
 	image := f.mapChildren(n, s.Image)
@@ -111,8 +112,8 @@ func (s *System) Image(n Node) Node {
 // Stuck returns the markings of n from which no relation leads anywhere.
 func (s *System) Stuck(n Node) Node {
 	f := s.forest
-	key := memoKey{s.stuck, int32(n), 0, 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{s.stuck, int32(n), 0, 0}
+	if known, ok := f.lookup(key); ok {
 		return Node(known)
 	}
 	stuck := n

@@ -15,7 +15,8 @@ const (
 	Identity Relation = 1
 )
 
-// Move is one entry of a relation's node.
+// Move is one entry of a relation's node: the count From becomes To, and Next applies to the levels below.
+// The weight of a pair of markings is the product of the Weights along its path.
 type Move struct {
 	From, To int64
 	Weight   float64
@@ -40,6 +41,7 @@ type relationNode struct {
 	next     Relation
 }
 
+// relationStore holds each relation's node once. They are never reclaimed.
 type relationStore struct {
 	nodes  []relationNode
 	unique map[uint64][]Relation
@@ -49,14 +51,15 @@ func (s *relationStore) init() {
 	s.nodes, s.unique = make([]relationNode, 2), map[uint64][]Relation{}
 }
 
+// makeRelation returns the one relation with this node.
 func (f *Forest) makeRelation(node relationNode) Relation {
 	if (len(node.moves) == 0 && node.next == Never) || !f.spend(len(node.moves)) {
 		return Never
 	}
-	hash := scramble(uint64(node.level)<<32 + uint64(node.next))
-	hash = scramble(scramble(hash+uint64(node.shift.Min)) + uint64(node.shift.Max)<<8 + uint64(node.shift.Delta))
+	hash := mixBits(uint64(node.level)<<32 + uint64(node.next))
+	hash = mixBits(mixBits(hash+uint64(node.shift.Min)) + uint64(node.shift.Max)<<8 + uint64(node.shift.Delta))
 	for _, m := range node.moves {
-		hash = scramble(scramble(hash+uint64(m.From)<<32+uint64(m.To)) + math.Float64bits(m.Weight) + uint64(m.Next))
+		hash = mixBits(mixBits(hash+uint64(m.From)<<32+uint64(m.To)) + math.Float64bits(m.Weight) + uint64(m.Next))
 	}
 	s := &f.relations
 	for _, r := range s.unique[hash] {
@@ -96,7 +99,8 @@ func (f *Forest) Moves(r Relation, level int, from int64, spare *Spare) []Move {
 	case node.relative:
 		moves := spare[:0]
 		for _, m := range node.moves {
-			if m.From, m.To = from, from+m.To; m.To >= 0 {
+			m.From, m.To = from, from+m.To
+			if m.To >= 0 {
 				moves = append(moves, m)
 			}
 		}
@@ -110,6 +114,7 @@ func (f *Forest) Moves(r Relation, level int, from int64, spare *Spare) []Move {
 	return spare[:1]
 }
 
+// movesFrom returns the run of sorted moves that start at from.
 func movesFrom(moves []Move, from int64) []Move {
 	low, high := 0, len(moves)
 	for low < high {
@@ -150,6 +155,7 @@ func (f *Forest) Tabulate(levels []Axis, pairs []Pair) (r Relation, factor float
 	return f.tabulate(levels, 0, pairs)
 }
 
+// tabulate is Tabulate for pairs that agree on the levels before depth.
 func (f *Forest) tabulate(levels []Axis, depth int, pairs []Pair) (Relation, float64) {
 	if depth == len(levels) {
 		sum := 0.0
@@ -191,8 +197,8 @@ func (f *Forest) Sum(a, b Relation) Relation {
 	if a == Never || a == b {
 		return b
 	}
-	key := memoKey{opSum, int32(a), int32(b), 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{opSum, int32(a), int32(b), 0}
+	if known, ok := f.lookup(key); ok {
 		return Relation(known)
 	}
 	left, right := f.relations.nodes[a].moves, f.relations.nodes[b].moves
@@ -223,8 +229,8 @@ func (f *Forest) Product(a, b Relation) Relation {
 	if b == Identity {
 		return a
 	}
-	key := memoKey{opProduct, int32(a), int32(b), 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{opProduct, int32(a), int32(b), 0}
+	if known, ok := f.lookup(key); ok {
 		return Relation(known)
 	}
 	node := f.mapNext(a, func(next Relation) Relation { return f.Product(next, b) })
@@ -236,8 +242,8 @@ func (f *Forest) Inverse(r Relation) Relation {
 	if r <= Identity {
 		return r
 	}
-	key := memoKey{opInverse, int32(r), 0, 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{opInverse, int32(r), 0, 0}
+	if known, ok := f.lookup(key); ok {
 		return Relation(known)
 	}
 	node := f.mapNext(r, f.Inverse)

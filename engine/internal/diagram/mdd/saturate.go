@@ -14,8 +14,8 @@ type Event struct {
 	Extend func(value int64, child Node) Relation
 }
 
-// anywhere is the constraint that allows every marking.
-const anywhere Node = -1
+// unconstrained is the constraint that allows every marking.
+const unconstrained Node = -1
 
 // Hooks let the caller follow a saturation. Either may be nil.
 type Hooks struct {
@@ -25,89 +25,98 @@ type Hooks struct {
 	Keep func(keep func(Node))
 }
 
-// Saturate returns all markings that the events lead to from start.
+// Saturate returns all markings that the events lead to from start: the least set that contains start and
+// is closed under them. A node is saturated if it is closed under the events whose top is at its level or
+// below. The union of saturated nodes is saturated, so only such nodes are built. Time and memory go with
+// the number of nodes, which depends on the level order and not on the number of markings.
 func (f *Forest) Saturate(start Node, events []Event, hooks Hooks) Node {
 	s := newSaturation(f, events)
-	if s.hooks = hooks; hooks.Keep != nil {
+	s.hooks = hooks
+	if hooks.Keep != nil {
 		s.reclaimAt = max(1, min(leastReclaim, f.job.Available()/8))
 	}
-	return s.saturate(start, anywhere)
+	return s.saturate(start, unconstrained)
 }
 
+// saturation is the state of one set of events. The argument within of its methods is a set that no path
+// may leave (constrained saturation; Zhao and Ciardo, 2009), or unconstrained.
 type saturation struct {
 	*Forest
-	byTop  map[int][]Event
-	drafts []*draft
-	hooks  Hooks
+	byTop map[int][]Event
+	// pending has the node under construction at each level.
+	pending []*pendingNode
+	hooks   Hooks
 	// held are the operands of the calls under way. reclaimAt is 0 if nothing may be reclaimed.
-	held                      []Node
-	reclaimAt                 int64
-	opClose, opFire, opRepeat op
+	held                         []Node
+	reclaimAt                    int64
+	opSaturate, opFire, opRepeat op
 }
 
 func newSaturation(f *Forest, events []Event) *saturation {
-	s := &saturation{Forest: f, byTop: map[int][]Event{}, opClose: f.newOp(), opFire: f.newOp(), opRepeat: f.newOp()}
+	s := &saturation{Forest: f, byTop: map[int][]Event{}, opSaturate: f.newOp(), opFire: f.newOp(), opRepeat: f.newOp()}
 	for _, e := range events {
 		s.byTop[e.Top] = append(s.byTop[e.Top], e)
 	}
 	return s
 }
 
+// narrow returns the constraint below an arc with this value.
 func (s *saturation) narrow(within Node, value int64) Node {
-	if within == anywhere {
-		return anywhere
+	if within == unconstrained {
+		return unconstrained
 	}
 	return s.child(within, value)
 }
 
+// saturate closes n under the events at its level and below: first its children, then n itself.
 func (s *saturation) saturate(n, within Node) Node {
 	if n <= Unit || n == within {
 		return n
 	}
-	key := memoKey{s.opClose, int32(n), 0, int32(within)}
-	if known, ok := s.recall(key); ok {
+	key := cacheKey{s.opSaturate, int32(n), 0, int32(within)}
+	if known, ok := s.lookup(key); ok {
 		return Node(known)
 	}
 	s.hold(n)
-	defer s.letGo()
-	d := s.draft(s.Level(n))
+	defer s.unhold()
+	d := s.pendingAt(s.Level(n))
 	for _, arc := range s.Arcs(n) {
 		s.add(d, arc.Value, s.saturate(arc.Child, s.narrow(within, arc.Value)))
 	}
-	return remember(s.Forest, key, s.close(d, Never, within))
+	return remember(s.Forest, key, s.fixpoint(d, Never, within))
 }
 
-// fire returns the saturated image of the saturated set n.
+// fire returns the saturated image of the saturated set n. It is RecFire in the paper of 2001.
 func (s *saturation) fire(n Node, r Relation, within Node) Node {
 	switch {
 	case within == Empty:
 		return Empty
-	case r == Identity && (within == anywhere || n == within):
+	case r == Identity && (within == unconstrained || n == within):
 		return n
 	case r == Identity:
 		return s.saturate(s.Intersect(n, within), within)
 	}
-	key := memoKey{s.opFire, int32(n), int32(r), int32(within)}
-	if known, ok := s.recall(key); ok {
+	key := cacheKey{s.opFire, int32(n), int32(r), int32(within)}
+	if known, ok := s.lookup(key); ok {
 		return Node(known)
 	}
 	var spare Spare
 	s.hold(n)
-	defer s.letGo()
-	d := s.draft(s.Level(n))
+	defer s.unhold()
+	d := s.pendingAt(s.Level(n))
 	for _, arc := range s.Arcs(n) {
 		for _, move := range s.Moves(r, d.level, arc.Value, &spare) {
 			s.add(d, move.To, s.fire(arc.Child, move.Next, s.narrow(within, move.To)))
 		}
 	}
-	return remember(s.Forest, key, s.close(d, Never, within))
+	return remember(s.Forest, key, s.fixpoint(d, Never, within))
 }
 
-// fireInPlace fires r from an arc of the draft into the draft. Where r leaves
+// fireInPlace fires r from an arc of the pending node into the pending node. Where r leaves
 // this level as it is, the rest of it is a lower event there, and is repeated at once.
-func (s *saturation) fireInPlace(d *draft, arc Arc, r Relation, within Node) {
+func (s *saturation) fireInPlace(d *pendingNode, arc Arc, r Relation, within Node) {
 	s.hold(arc.Child)
-	defer s.letGo()
+	defer s.unhold()
 	var spare Spare
 	for _, move := range s.Moves(r, d.level, arc.Value, &spare) {
 		if below := s.narrow(within, move.To); move.To == arc.Value {
@@ -123,27 +132,28 @@ func (s *saturation) repeat(n Node, r Relation, within Node) Node {
 	if r == Identity || n == within {
 		return n
 	}
-	key := memoKey{s.opRepeat, int32(n), int32(r), int32(within)}
-	if known, ok := s.recall(key); ok {
+	key := cacheKey{s.opRepeat, int32(n), int32(r), int32(within)}
+	if known, ok := s.lookup(key); ok {
 		return Node(known)
 	}
 	s.hold(n)
-	defer s.letGo()
-	d := s.draft(s.Level(n))
+	defer s.unhold()
+	d := s.pendingAt(s.Level(n))
 	for _, arc := range s.Arcs(n) {
 		d.append(arc)
 	}
 	for _, arc := range s.Arcs(n) {
 		s.fireInPlace(d, arc, r, within)
 	}
-	return remember(s.Forest, key, s.close(d, r, within))
+	return remember(s.Forest, key, s.fixpoint(d, r, within))
 }
 
-// close fires the level's events and an extra relation on the draft until nothing changes, and stores it.
-func (s *saturation) close(d *draft, extra Relation, within Node) Node {
-	for (len(d.events) > 0 || extra != Never) && len(d.queue) > 0 && s.spend(1+len(d.events)) {
+// fixpoint fires the level's events and an extra relation on the pending node until nothing changes, and
+// stores it.
+func (s *saturation) fixpoint(d *pendingNode, extra Relation, within Node) Node {
+	for (len(d.events) > 0 || extra != Never) && len(d.worklist) > 0 && s.spend(1+len(d.events)) {
 		s.reclaimIfDue()
-		at := d.dequeue()
+		at := d.pop()
 		if extra != Never {
 			s.fireInPlace(d, d.arcs[at], extra, within)
 		}
@@ -163,33 +173,34 @@ func (s *saturation) close(d *draft, extra Relation, within Node) Node {
 	return n
 }
 
-// draft returns the workspace of a level. Saturation never has two nodes of one level open.
-func (s *saturation) draft(level int) *draft {
-	for len(s.drafts) <= level {
-		s.drafts = append(s.drafts, &draft{level: len(s.drafts), events: s.byTop[len(s.drafts)]})
+// pendingAt returns the workspace of a level. Saturation never has two nodes of one level open.
+func (s *saturation) pendingAt(level int) *pendingNode {
+	for len(s.pending) <= level {
+		s.pending = append(s.pending, &pendingNode{level: len(s.pending), events: s.byTop[len(s.pending)]})
 	}
-	return s.drafts[level]
+	return s.pending[level]
 }
 
-// add unites child with what the draft has under value, and queues the arc if that changed it.
-func (s *saturation) add(d *draft, value int64, child Node) {
+// add unites child with what the pending node has under value, and queues the arc if that changed it.
+func (s *saturation) add(d *pendingNode, value int64, child Node) {
 	if child == Empty {
 		return
 	}
 	at := d.position(value)
 	if at >= 0 {
 		old := d.arcs[at].Child
-		if child = s.Union(old, child); child != old {
+		child = s.Union(old, child)
+		if child != old {
 			d.arcs[at].Child = child
-			d.enqueue(at)
+			d.push(at)
 		}
 		return
 	}
 	if len(d.arcs) == cap(d.arcs) {
-		s.Book(int64(len(d.arcs)) * draftArcBytes)
+		s.Book(int64(len(d.arcs)) * pendingArcBytes)
 	}
 	d.append(Arc{value, child})
-	d.enqueue(len(d.arcs) - 1)
+	d.push(len(d.arcs) - 1)
 	if value > d.record && s.hooks.Observe != nil {
 		d.record = value
 		s.Fail(s.hooks.Observe(d.level, value))

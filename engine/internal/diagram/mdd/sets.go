@@ -9,7 +9,8 @@ func (f *Forest) Singleton(values []int64) Node {
 	return n
 }
 
-// Union returns the markings in a or b.
+// Union returns the markings in a or b. Like Intersect and Minus, it visits each pair of nodes of one
+// level at most once (Bryant, 1986).
 func (f *Forest) Union(a, b Node) Node {
 	if a > b {
 		a, b = b, a
@@ -17,8 +18,8 @@ func (f *Forest) Union(a, b Node) Node {
 	if a == Empty || a == b {
 		return b
 	}
-	key := memoKey{opUnion, int32(a), int32(b), 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{opUnion, int32(a), int32(b), 0}
+	if known, ok := f.lookup(key); ok {
 		return Node(known)
 	}
 	base := len(f.stack)
@@ -64,8 +65,8 @@ func (f *Forest) Minus(a, b Node) Node {
 
 // combine applies an operation whose result lies within a to each pair of children.
 func (f *Forest) combine(o op, a, b Node, apply func(a, b Node) Node) Node {
-	key := memoKey{o, int32(a), int32(b), 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{o, int32(a), int32(b), 0}
+	if known, ok := f.lookup(key); ok {
 		return Node(known)
 	}
 	base := len(f.stack)
@@ -99,6 +100,7 @@ func (f *Forest) NewProjection(levels []int) *Projection {
 // Of returns the distinct values that the markings of n have on the kept levels.
 func (p *Projection) Of(n Node) Node { return p.project(n, p.levels) }
 
+// project is Of for the kept levels from n down. A level that is dropped is quantified existentially.
 func (p *Projection) project(n Node, levels []int) Node {
 	f := p.forest
 	for len(levels) > 0 && levels[0] > f.Level(n) {
@@ -107,8 +109,8 @@ func (p *Projection) project(n Node, levels []int) Node {
 	if len(levels) == 0 {
 		return min(n, Unit)
 	}
-	key := memoKey{p.op, int32(n), 0, 0}
-	if known, ok := f.recall(key); ok {
+	key := cacheKey{p.op, int32(n), 0, 0}
+	if known, ok := f.lookup(key); ok {
 		return Node(known)
 	}
 	if levels[0] == f.Level(n) {
@@ -131,7 +133,8 @@ func (p *Projection) unite(arcs []Arc, levels []int) Node {
 	return all
 }
 
-// visitWork is what a visit to one marking counts as, since it mostly runs a factor explicitly.
+// visitWork is what a visit to one marking counts as, since it mostly runs a factor explicitly. It is a
+// rough estimate, and affects only how often Poll is called.
 const visitWork = 256
 
 // Each calls visit for every marking of n, after writing its token counts to

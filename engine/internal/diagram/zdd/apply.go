@@ -29,13 +29,15 @@ type signature struct {
 	a, b, other *Set
 }
 
+// operation is an operator prepared for the sets of its operands. Its id is its key in the cache.
 type operation struct {
 	*Table
 	signature
 	id int32
-	// result is the set of the result. Below quietFrom, the operation has only the first operand's words to deal with.
-	result    *Set
-	quietFrom int
+	// result is the set of the result. From rank copyFrom on, the operation has only the first operand's
+	// words to deal with, so it can return that operand's node as it is.
+	result   *Set
+	copyFrom int
 	// adding sums over a word that the result lacks.
 	adding *operation
 }
@@ -50,15 +52,17 @@ func (t *Table) operation(s signature, prepare func(o *operation)) *operation {
 	return o
 }
 
-// Apply combines two diagrams value by value.
+// Apply combines two diagrams value by value. It is Bryant's algorithm (1986), and visits each pair of
+// nodes once as long as the cache keeps them.
 func (t *Table) Apply(op Op, a, b Diagram) Diagram {
 	o := t.applying(op, a.Set, b.Set)
 	return Diagram{o.apply(a.Node, b.Node), o.result}
 }
 
+// applying returns the operation of Apply for two sets. It panics if they do not suit op.
 func (t *Table) applying(op Op, a, b *Set) *operation {
 	return t.operation(signature{kind: op, a: a, b: b}, func(o *operation) {
-		o.result, o.quietFrom = t.Join(a, b), b.lastRank+1
+		o.result, o.copyFrom = t.Join(a, b), b.lastRank+1
 		if op != Times && (o.result != a || (op <= Or && a != b)) {
 			panic("zdd: the operands' sets do not suit the operator")
 		}
@@ -76,6 +80,7 @@ func (t *Table) split(n Node, set *Set, v variable) (low, high Node) {
 	return n, n
 }
 
+// apply recurses on the first variable of a and b.
 func (o *operation) apply(a, b Node) Node {
 	v := min(o.nodes[a].variable, o.nodes[b].variable)
 	switch {
@@ -83,12 +88,12 @@ func (o *operation) apply(a, b Node) Node {
 		return b
 	case a == zero || (b == zero && o.kind == Times) || (a == b && o.a == o.b && o.kind == Unless):
 		return zero
-	case b == zero || (a == b && o.kind == Or) || (b == one && o.kind == Times && v.rank() >= o.quietFrom):
+	case b == zero || (a == b && o.kind == Or) || (b == one && o.kind == Times && v.rank() >= o.copyFrom):
 		return a
 	case v == terminal:
 		return o.number(o.kind.of(o.Value(a), o.Value(b)))
 	}
-	if known, ok := o.recall(o.id, a, b); ok {
+	if known, ok := o.lookup(o.id, a, b); ok {
 		return known
 	}
 	aLow, aHigh := o.split(a, o.a, v)
@@ -124,7 +129,7 @@ func (t *Table) Support(d Diagram) Diagram {
 		if at.variable == terminal {
 			return min(n, one)
 		}
-		if known, ok := t.recall(id, n, zero); ok {
+		if known, ok := t.lookup(id, n, zero); ok {
 			return known
 		}
 		return t.remember(id, n, zero, t.branch(at.variable, support(at.low), support(at.high)))

@@ -80,7 +80,8 @@ func (t *Table) Branches(n Node, rank int) []Branch {
 				return
 			}
 			collect(Branch{b.Row, b.Column, at.low})
-			if b.Rest = at.high; at.variable.side() == Row {
+			b.Rest = at.high
+			if at.variable.side() == Row {
 				b.Row += at.variable.weight()
 			} else {
 				b.Column += at.variable.weight()
@@ -102,7 +103,8 @@ func (t *Table) Each(d Diagram, ranks []int, visit func(counts []int64, value fl
 			return n == zero || (t.Spend(16) && visit(counts, t.Value(n)))
 		}
 		for _, b := range t.Branches(n, ranks[depth]) {
-			if counts[depth] = b.Row; !walk(b.Rest, depth+1) {
+			counts[depth] = b.Row
+			if !walk(b.Rest, depth+1) {
 				return false
 			}
 		}

@@ -10,17 +10,18 @@ func (t *Table) Abstract(sum Op, d Diagram, keep *Set) Diagram {
 func (t *Table) Product(sum Op, a, b Diagram, keep *Set) Diagram {
 	o := t.operation(signature{multiplying, sum, a.Set, b.Set, keep}, func(o *operation) {
 		o.result, o.adding = keep, t.applying(sum, keep, keep)
-		o.quietFrom = 1 + max(b.Set.lastRank, t.Without(a.Set, keep).lastRank)
+		o.copyFrom = 1 + max(b.Set.lastRank, t.Without(a.Set, keep).lastRank)
 	})
 	return Diagram{o.product(a.Node, b.Node), keep}
 }
 
+// product recurses like apply, and sums the two branches of a variable that the result lacks.
 func (o *operation) product(a, b Node) Node {
 	v := min(o.nodes[a].variable, o.nodes[b].variable)
 	switch {
 	case a == zero || b == zero:
 		return zero
-	case b == one && v.rank() >= o.quietFrom:
+	case b == one && v.rank() >= o.copyFrom:
 		return a
 	case v == terminal:
 		return o.number(Times.of(o.Value(a), o.Value(b)))
@@ -28,7 +29,7 @@ func (o *operation) product(a, b Node) Node {
 		// Nothing is kept from here on, and a is not 0 everywhere.
 		return one
 	}
-	if known, ok := o.recall(o.id, a, b); ok {
+	if known, ok := o.lookup(o.id, a, b); ok {
 		return known
 	}
 	aLow, aHigh := o.split(a, o.a, v)
@@ -47,15 +48,15 @@ func (t *Table) Relabel(d Diagram, from, to Side) Diagram { return t.RelabelSome
 func (t *Table) RelabelSome(d Diagram, some *Set, from, to Side) Diagram {
 	o := t.operation(signature{kind: relabelling, sum: Op(from*sides + to), a: d.Set, b: some}, func(o *operation) {
 		before, after := t.moved(some, from, to)
-		o.result, o.quietFrom = t.Join(t.Without(d.Set, before), after), before.lastRank+1
+		o.result, o.copyFrom = t.Join(t.Without(d.Set, before), after), before.lastRank+1
 	})
 	var relabel func(n Node) Node
 	relabel = func(n Node) Node {
 		at := t.nodes[n]
-		if at.variable.rank() >= o.quietFrom {
+		if at.variable.rank() >= o.copyFrom {
 			return n
 		}
-		if known, ok := t.recall(o.id, n, zero); ok {
+		if known, ok := t.lookup(o.id, n, zero); ok {
 			return known
 		}
 		if at.variable.side() == from && some.has(at.variable) {

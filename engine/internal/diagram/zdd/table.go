@@ -15,10 +15,14 @@ const (
 	// terminal is the variable of a node that is a number. Its low and high hold the number's bits.
 	terminal variable = math.MaxInt32
 
+	// firstTable and largestCache are numbers of entries. The cache grows with the nodes up to this round
+	// figure, 128 MB; beyond it, more results are overwritten and computed again.
 	firstTable   = 1 << 10
 	largestCache = 1 << 23
 	nodeBytes    = 12
 	cacheBytes   = 16
+	// pollInterval is the work, roughly in cache look-ups, between two calls of Poll. It is a round figure
+	// that sets the length of a slice in a race.
 	pollInterval = 1 << 16
 )
 
@@ -31,11 +35,13 @@ type Diagram struct {
 // IsZero reports whether d is 0 everywhere.
 func (d Diagram) IsZero() bool { return d.Node == zero }
 
+// node leads to low where its variable is 0, and to high where it is 1.
 type node struct {
 	variable  variable
 	low, high Node
 }
 
+// cached is an entry of the operation cache, which is direct-mapped: a collision overwrites.
 type cached struct {
 	op           int32
 	a, b, result Node
@@ -84,9 +90,11 @@ func (t *Table) Release() {
 	t.booked = 0
 }
 
+// book reserves memory with the job, and reports whether it was granted.
 func (t *Table) book(bytes int64) bool {
 	if t.err == nil {
-		if t.err = t.job.Reserve(bytes, "the zero-suppressed diagrams"); t.err == nil {
+		t.err = t.job.Reserve(bytes, "the zero-suppressed diagrams")
+		if t.err == nil {
 			t.booked += bytes
 		}
 	}
@@ -95,9 +103,11 @@ func (t *Table) book(bytes int64) bool {
 
 // Spend accounts for work, and reports whether to go on.
 func (t *Table) Spend(work int) bool {
-	if t.work += work; t.work > pollInterval {
+	t.work += work
+	if t.work > pollInterval {
 		t.work = 0
-		if t.Fail(t.job.Err()); t.err == nil && t.Poll != nil {
+		t.Fail(t.job.Err())
+		if t.err == nil && t.Poll != nil {
 			t.Fail(t.Poll())
 		}
 	}
@@ -110,6 +120,7 @@ func hash(a, b, c int32) int {
 	return int(x >> 33)
 }
 
+// slot returns the slot of the unique table that holds n, or the empty one where it belongs.
 func (t *Table) slot(n node) *Node {
 	for at := hash(int32(n.variable), int32(n.low), int32(n.high)); ; at++ {
 		if slot := &t.unique[at&(len(t.unique)-1)]; *slot == zero || t.nodes[*slot] == n {
@@ -118,6 +129,7 @@ func (t *Table) slot(n node) *Node {
 	}
 }
 
+// find returns the number of n, adding it if it is new.
 func (t *Table) find(n node) Node {
 	slot := t.slot(n)
 	if *slot != zero || t.err != nil {
@@ -131,6 +143,7 @@ func (t *Table) find(n node) Node {
 	return made
 }
 
+// grow doubles the unique table, and the cache with it.
 func (t *Table) grow() {
 	size := len(t.unique)
 	if size > math.MaxInt32/2 {
@@ -152,12 +165,13 @@ func (t *Table) grow() {
 	}
 }
 
+// line returns the one cache entry that a key can have.
 func (t *Table) line(op int32, a, b Node) *cached {
 	return &t.cache[hash(op, int32(a), int32(b))&(len(t.cache)-1)]
 }
 
-// recall returns a cached result. After a failure it returns zero for every key, which ends all recursion.
-func (t *Table) recall(op int32, a, b Node) (Node, bool) {
+// lookup returns a cached result. After a failure it returns zero for every key, which ends all recursion.
+func (t *Table) lookup(op int32, a, b Node) (Node, bool) {
 	if !t.Spend(1) {
 		return zero, true
 	}
@@ -165,11 +179,13 @@ func (t *Table) recall(op int32, a, b Node) (Node, bool) {
 	return c.result, c.op == op && c.a == a && c.b == b
 }
 
+// remember caches a result and returns it.
 func (t *Table) remember(op int32, a, b, result Node) Node {
 	*t.line(op, a, b) = cached{op, a, b, result}
 	return result
 }
 
+// branch makes an inner node under the zero-suppression rule: one whose high child is zero is left out.
 func (t *Table) branch(v variable, low, high Node) Node {
 	if high == zero {
 		return low
@@ -177,6 +193,7 @@ func (t *Table) branch(v variable, low, high Node) Node {
 	return t.find(node{v, low, high})
 }
 
+// number returns the terminal node of a value.
 func (t *Table) number(value float64) Node {
 	if value == 0 {
 		return zero

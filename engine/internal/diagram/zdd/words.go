@@ -36,6 +36,7 @@ type variable int32
 
 const digits = 64
 
+// digit returns the variable of the bit 2^position of w.
 func (w Word) digit(position int) variable {
 	return variable((w.Rank*digits+digits-1-position)*sides + int(w.Side))
 }
@@ -69,6 +70,7 @@ func (t *Table) Set(words ...Word) *Set {
 	return t.intern(set)
 }
 
+// intern returns the one Set with these bits.
 func (t *Table) intern(set []uint64) *Set {
 	for len(set) > 0 && set[len(set)-1] == 0 {
 		set = set[:len(set)-1]
@@ -89,6 +91,7 @@ func (t *Table) intern(set []uint64) *Set {
 	return s
 }
 
+// merge combines two sets bit by bit.
 func (t *Table) merge(a, b *Set, op func(x, y uint64) uint64) *Set {
 	set := make([]uint64, max(len(a.bits), len(b.bits)))
 	copy(set, a.bits)

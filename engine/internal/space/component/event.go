@@ -11,8 +11,10 @@ import (
 // Start is the Transition of the event that resolves the initial marking.
 const Start = -1
 
-// Event fires at Scale times the weights of its factors, where all its steps are possible.
+// Event fires at Scale times the weights of its factors, where all its steps are possible. Its rate matrix
+// is the Kronecker product of those of its steps and factors, with the identity on all other places.
 type Event struct {
+	// Transition is the index of the timed transition, or Start.
 	Transition int
 	Scale      float64
 	Steps      []Step
@@ -87,6 +89,7 @@ func (f *Factor) Run(m model.Marking, visit func(weight float64)) (float64, []va
 	return rate, f.firings, nil
 }
 
+// resolved is where one cluster leads, as values of its places.
 type resolved struct {
 	places  []int
 	targets []vanishing.Target

@@ -81,6 +81,7 @@ func ratePieces(t *model.Transition, keepPositive bool, bounds func(int) model.I
 	return scale, pieces
 }
 
+// factors flattens products and quotients into a list whose product is e.
 func factors(e *expr.Expr) []*expr.Expr {
 	switch e.Op {
 	case expr.Mul:
@@ -96,6 +97,7 @@ func factors(e *expr.Expr) []*expr.Expr {
 	}
 }
 
+// operands flattens nested uses of an associative operator.
 func operands(e *expr.Expr, op expr.Op) []*expr.Expr {
 	if e.Op != op {
 		return []*expr.Expr{e}
@@ -151,6 +153,7 @@ func limitOf(e *expr.Expr) *Step {
 	return &step
 }
 
+// varies reports whether a multiplicity of the arc depends on the marking.
 func varies(a model.Arc) bool {
 	return a.In.Varying != nil || a.Out.Varying != nil || a.Inhibit.Varying != nil
 }

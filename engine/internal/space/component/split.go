@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/container"
 	"github.com/kronet-pn/kronet/engine/internal/job"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/space/vanishing"
@@ -15,6 +16,7 @@ type Splitter struct {
 	job      *job.Job
 	net      *model.Net
 	triggers *triggers
+	// clusters is keyed by the list of members, so that events share an Eliminator.
 	clusters map[string]*cluster
 }
 
@@ -55,6 +57,7 @@ func (s *Splitter) Moves() []*Event { return s.events(nil) }
 // Rated returns the events with their rates. most bounds the tokens of each place.
 func (s *Splitter) Rated(most []int64) []*Event { return s.events(most) }
 
+// events returns Rated(most), or Moves if most is nil.
 func (s *Splitter) events(most []int64) []*Event {
 	var events []*Event
 	for i := range s.net.Transitions {
@@ -71,6 +74,7 @@ func (s *Splitter) events(most []int64) []*Event {
 	return events
 }
 
+// clusterPieces returns one piece for each cluster of these immediate transitions.
 func (s *Splitter) clusterPieces(immediates []int) []piece {
 	if len(immediates) == 0 {
 		return nil
@@ -120,6 +124,7 @@ func (s *Splitter) assemble(e *Event, t *model.Transition, pieces []piece) *Even
 	return e
 }
 
+// stepOf turns an arc of fixed multiplicities, and its place's capacity, into a step.
 func stepOf(a model.Arc, capacity int64) Step {
 	step := Step{a.Place, a.In.Fixed, model.Unlimited, a.Out.Fixed - a.In.Fixed}
 	if a.Inhibit.Fixed != model.Unlimited && a.Inhibit.Fixed > 0 {
@@ -131,6 +136,7 @@ func stepOf(a model.Arc, capacity int64) Step {
 	return step
 }
 
+// narrow returns the step of limit's place, restricted to limit's range.
 func narrow(steps map[int]Step, limit Step) Step {
 	step, ok := steps[limit.Place]
 	if !ok {
@@ -140,6 +146,7 @@ func narrow(steps map[int]Step, limit Step) Step {
 	return step
 }
 
+// factor builds the factor of a group of pieces: t restricted to their places, followed by their clusters.
 func (s *Splitter) factor(t *model.Transition, pieces []piece) *Factor {
 	f := &Factor{}
 	part := model.Transition{Node: t.Node, Servers: 1}
@@ -174,9 +181,11 @@ func (s *Splitter) factor(t *model.Transition, pieces []piece) *Factor {
 	return f
 }
 
-// sinkGain bounds what one arc adds to a sink, so that a count cannot overflow unseen.
+// sinkGain bounds what one arc adds to a sink, so that a count cannot overflow unseen. Any value far below
+// 2^63 would do.
 const sinkGain = 1 << 31
 
+// sinks returns the places of f that have no capacity, and that nothing in f reads or takes from.
 func (s *Splitter) sinks(f *Factor) []int {
 	read := map[int]bool{}
 	transitions := []*model.Transition{&f.timed.Transitions[0]}
@@ -200,27 +209,20 @@ func (s *Splitter) sinks(f *Factor) []int {
 
 // overlapping groups the pieces that are joined by shared places, keeping their order.
 func overlapping(pieces []piece) [][]piece {
-	leader := make([]int, len(pieces))
-	find := func(i int) int {
-		for leader[i] != i {
-			leader[i] = leader[leader[i]]
-			i = leader[i]
-		}
-		return i
-	}
+	sets := container.NewUnionFind(len(pieces))
 	owner := map[int]int{}
 	for i, p := range pieces {
-		leader[i] = i
 		for _, place := range p.places {
 			if other, ok := owner[place]; ok {
-				leader[find(i)] = find(other)
+				sets.Attach(i, other)
 			}
 			owner[place] = i
 		}
 	}
 	groups := make([][]piece, len(pieces))
 	for i, p := range pieces {
-		groups[find(i)] = append(groups[find(i)], p)
+		root := sets.Find(i)
+		groups[root] = append(groups[root], p)
 	}
 	return slices.DeleteFunc(groups, func(group []piece) bool { return group == nil })
 }

@@ -8,7 +8,8 @@ import (
 
 // triggers says which immediate transitions a change in a place can enable.
 type triggers struct {
-	net            *model.Net
+	net *model.Net
+	// onGain and onLoss list them by place, for a rise and for a fall in its tokens.
 	onGain, onLoss [][]int
 }
 
@@ -43,6 +44,7 @@ func functionPlaces(t *model.Transition) []int {
 	return places
 }
 
+// arcPlaces lists the places that the multiplicities of an arc read.
 func arcPlaces(a model.Arc) []int { return placesOf(a.In.Varying, a.Out.Varying, a.Inhibit.Varying) }
 
 func placesOf(functions ...*model.Func) []int {
@@ -55,8 +57,9 @@ func placesOf(functions ...*model.Func) []int {
 	return places
 }
 
-// after returns the immediate transitions that can fire between a firing of t
-// and the next tangible marking. All were disabled before, so each needs a change in its favour.
+// after returns the immediate transitions that can fire between a firing of t and the next tangible
+// marking. All were disabled before, so each needs a change in its favour. The result is a transitive
+// closure over the arcs, and may include some that never do fire.
 func (g *triggers) after(t int) []int {
 	found := map[int]bool{}
 	queue := []int{t}

@@ -10,41 +10,41 @@ import (
 // exactTokens is the count from which intervals round.
 const exactTokens = 1 << 53
 
-// pump is a firing sequence that adds tokens to some places and takes from none.
+// pump is a firing sequence that adds tokens to some places and takes from none: a self-covering sequence.
 type pump struct {
 	sequence []int
 	growing  []int // ascending
 }
 
 // repeats reports whether the sequence, which leads from start to end, provably can fire for ever.
-// The rivals are the transitions that could pre-empt it, by descending priority.
-func (p *pump) repeats(net *model.Net, rivals []int, start, end model.Marking) bool {
+// The competitors are the transitions that could pre-empt it, by descending priority.
+func (p *pump) repeats(net *model.Net, competitors []int, start, end model.Marking) bool {
 	if slices.ContainsFunc(p.growing, func(place int) bool { return net.Places[place].Capacity != model.Unlimited }) {
 		return false
 	}
-	if p.firesThroughout(net, rivals, start, func(place int) int64 { return end[place] - start[place] }) {
+	if p.firesThroughout(net, competitors, start, func(place int) int64 { return end[place] - start[place] }) {
 		return true
 	}
 	varies := func(t int) bool {
 		return slices.ContainsFunc(net.Transitions[t].Arcs, func(arc model.Arc) bool { return arc.Out.Varying != nil })
 	}
-	return slices.ContainsFunc(p.sequence, varies) && p.firesThroughout(net, rivals, start, nil)
+	return slices.ContainsFunc(p.sequence, varies) && p.firesThroughout(net, competitors, start, nil)
 }
 
 // firesThroughout reports whether the sequence fires from every marking of the box at start, and leads into it again.
-func (p *pump) firesThroughout(net *model.Net, rivals []int, start model.Marking, gain func(place int) int64) bool {
+func (p *pump) firesThroughout(net *model.Net, competitors []int, start model.Marking, gain func(place int) int64) bool {
 	m := slices.Clone(start)
 	for _, t := range p.sequence {
 		b, fired := box{m, p.growing, gain}, &net.Transitions[t]
 		if slices.Max(m) >= exactTokens || !b.keepsFiring(fired) {
 			return false
 		}
-		for _, u := range rivals {
-			rival := &net.Transitions[u]
-			if rival.Priority <= fired.Priority {
+		for _, u := range competitors {
+			competitor := &net.Transitions[u]
+			if competitor.Priority <= fired.Priority {
 				break
 			}
-			if slices.ContainsFunc(rival.Reads(), b.grows) && !b.neverEnables(net, rival) {
+			if slices.ContainsFunc(competitor.Reads(), b.grows) && !b.neverEnables(net, competitor) {
 				return false
 			}
 		}
@@ -68,6 +68,7 @@ func (b box) grows(place int) bool {
 	return found
 }
 
+// tokens is the range of a place's count over the box.
 func (b box) tokens(place int) model.Interval {
 	least := float64(b.corner[place])
 	if b.grows(place) {
@@ -85,6 +86,7 @@ func (b box) values(f *model.Func) model.Interval {
 	return model.Interval{Lo: value, Hi: value}
 }
 
+// multiplicity bounds an arc's multiplicity over the box.
 func (b box) multiplicity(m model.Multiplicity) model.Interval {
 	if m.Varying != nil {
 		return b.values(m.Varying)
@@ -136,6 +138,7 @@ func (b box) neverEnables(net *model.Net, t *model.Transition) bool {
 	})
 }
 
+// inhibits reports whether the arc has an inhibitor.
 func inhibits(arc model.Arc) bool {
 	return arc.Inhibit.Varying != nil || arc.Inhibit.Fixed != model.Unlimited
 }

@@ -50,6 +50,7 @@ func (b box) constant(e *expr.Expr) bool {
 // line is a whole number that is value + k*slope after k repetitions. Both are NaN if there is no such form.
 type line struct{ value, slope float64 }
 
+// linear returns e along the ray, if it is a linear form in whole numbers that a float64 holds exactly.
 func (b box) linear(e *expr.Expr) line {
 	none := line{math.NaN(), math.NaN()}
 	exact := func(l line) line {

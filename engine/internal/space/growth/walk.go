@@ -10,48 +10,50 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
+// These are round figures. They decide how soon a proof is found, and never whether it is valid.
 const (
-	// shortestLeg is the least number of firings under one policy; longestLeg bounds the memory of a walk.
-	shortestLeg = 32
-	longestLeg  = 1 << 18
-	// restartOdds is one in how many legs start over from the first marking.
+	// shortestEpisode is the least number of firings under one policy; longestEpisode bounds the memory of a walk.
+	shortestEpisode = 32
+	longestEpisode  = 1 << 18
+	// restartOdds is one in how many episodes start over from the first marking.
 	restartOdds = 4
-	// One leg in periodOdds extends a sequence that fails the proof, up to longestPeriod firings, as a guard
-	// with mod needs. Such a leg takes time in proportion to that length.
+	// One episode in periodOdds extends a sequence that fails the proof, up to longestPeriod firings, as a guard
+	// with mod needs. Such an episode takes time in proportion to that length.
 	periodOdds    = 4
 	longestPeriod = 24
 )
 
-// walker plays the token game in legs. A leg mostly fires the first enabled
-// transition of a random ranking, which soon runs in a circle even in a large
-// net. Each marking is compared to a checkpoint that moves at doubling
-// intervals (Brent, 1980), so no set of markings is kept.
+// walker is a random walk through the markings, in episodes. An episode mostly fires the first enabled
+// transition of a random ranking, which soon runs in a cycle even in a large net. Each marking is compared
+// to an earlier one, the anchor, which moves at doubling intervals (Brent, 1980), so no set of markings is
+// kept.
 type walker struct {
 	job    *job.Job
 	net    *model.Net
 	start  model.Marking
 	random *rand.Rand
-	// feeders lists, per place, the transitions that may add to it.
-	feeders [][]int
-	fed     []int  // the places that may still be unbounded
-	bounded []bool // per place, whether an invariant covers it
-	suspect []bool // per place, whether a sequence has added to it and taken from none
+	// producers lists, per place, the transitions that may add to it.
+	producers [][]int
+	unproven  []int  // the places that may still be unbounded
+	bounded   []bool // per place, whether an invariant covers it
+	suspect   []bool // per place, whether a sequence has added to it and taken from none
 
-	ranking []int // by descending priority first
-	rank    []float64
-	legs    uint
-	credit  int64
+	ranking  []int // by descending priority first
+	rank     []float64
+	episodes uint
+	// budget is the effort that is left. An episode may overdraw it.
+	budget int64
 
-	current, checkpoint model.Marking
-	path                []int // the firings since the checkpoint
+	current, anchor model.Marking
+	path            []int // the firings since the anchor
 }
 
 func newWalker(j *job.Job, net *model.Net, transitions []int, start model.Marking) *walker {
 	w := &walker{
 		job: j, net: net, start: start, random: rand.New(rand.NewPCG(1, 2)), //nolint:gosec // the walks must repeat
-		feeders: make([][]int, len(start)), bounded: make([]bool, len(start)), suspect: make([]bool, len(start)),
+		producers: make([][]int, len(start)), bounded: make([]bool, len(start)), suspect: make([]bool, len(start)),
 		ranking: slices.Clone(transitions), rank: make([]float64, len(net.Transitions)),
-		current: slices.Clone(start), checkpoint: slices.Clone(start),
+		current: slices.Clone(start), anchor: slices.Clone(start),
 	}
 	grows, unchecked := false, make([]bool, len(start))
 	for _, t := range transitions {
@@ -59,8 +61,8 @@ func newWalker(j *job.Job, net *model.Net, transitions []int, start model.Markin
 		for _, arc := range net.Transitions[t].Arcs {
 			varies := arc.In.Varying != nil || arc.Out.Varying != nil
 			if arc.Out.Varying != nil || arc.Out.Fixed > 0 && (varies || arc.Out.Fixed > arc.In.Fixed) {
-				w.feeders[arc.Place] = append(w.feeders[arc.Place], t)
-				unchecked[arc.Place] = unchecked[arc.Place] || !stopsFeeding(arc)
+				w.producers[arc.Place] = append(w.producers[arc.Place], t)
+				unchecked[arc.Place] = unchecked[arc.Place] || !boundedByInhibitor(arc)
 			}
 			gain += float64(arc.Out.Fixed - arc.In.Fixed)
 			grows = grows || varies
@@ -69,22 +71,23 @@ func newWalker(j *job.Job, net *model.Net, transitions []int, start model.Markin
 	}
 	for p := range unchecked {
 		if grows && unchecked[p] && net.Places[p].Capacity == model.Unlimited {
-			w.fed = append(w.fed, p)
+			w.unproven = append(w.unproven, p)
 		}
 	}
 	return w
 }
 
-// stopsFeeding reports whether an inhibitor bounds what the arc can fill its place to.
-func stopsFeeding(arc model.Arc) bool {
+// boundedByInhibitor reports whether an inhibitor bounds what the arc can fill its place to.
+func boundedByInhibitor(arc model.Arc) bool {
 	return arc.Out.Varying == nil && arc.Inhibit.Varying == nil && arc.Inhibit.Fixed > 0 && arc.Inhibit.Fixed != model.Unlimited
 }
 
-// run walks on until it has found a pump or used up the effort. Half of the
-// legs try to fill the leader, if there is one.
-func (w *walker) run(effort int64, leader int) (*pump, error) {
-	for w.credit += effort; w.credit > 0; {
-		w.legs++
+// run walks on until it has found a pump or used up the effort. Half of the episodes try to add to the
+// fullest place, if there is one. Episode k has shortestEpisode firings times the largest power of two
+// that divides k.
+func (w *walker) run(effort int64, fullest int) (*pump, error) {
+	for w.budget += effort; w.budget > 0; {
+		w.episodes++
 		if w.random.IntN(restartOdds) == 0 {
 			copy(w.current, w.start)
 		}
@@ -92,11 +95,11 @@ func (w *walker) run(effort int64, leader int) (*pump, error) {
 		if goal == noPlace {
 			break
 		}
-		if leader != noPlace && !w.bounded[leader] && w.random.IntN(2) == 0 {
-			goal = leader
+		if fullest != noPlace && !w.bounded[fullest] && w.random.IntN(2) == 0 {
+			goal = fullest
 		}
 		w.shuffle(goal)
-		if found, err := w.leg(min(shortestLeg<<bits.TrailingZeros(w.legs), longestLeg)); found != nil || err != nil {
+		if found, err := w.episode(min(shortestEpisode<<bits.TrailingZeros(w.episodes), longestEpisode)); found != nil || err != nil {
 			return found, err
 		}
 	}
@@ -106,7 +109,7 @@ func (w *walker) run(effort int64, leader int) (*pump, error) {
 // shuffle draws a ranking, which mostly favours the transitions that are few firings away from feeding goal.
 func (w *walker) shuffle(goal int) {
 	const sortingEffort = 8
-	w.credit -= sortingEffort * int64(len(w.ranking))
+	w.budget -= sortingEffort * int64(len(w.ranking))
 	distance := map[int]int{}
 	if w.random.IntN(4) != 0 {
 		distance = w.distances(goal)
@@ -128,7 +131,7 @@ func (w *walker) shuffle(goal int) {
 func (w *walker) distances(goal int) map[int]int {
 	distance, depth := map[int]int{}, map[int]int{goal: 0}
 	for places := []int{goal}; len(places) > 0; places = places[1:] {
-		for _, t := range w.feeders[places[0]] {
+		for _, t := range w.producers[places[0]] {
 			if _, known := distance[t]; known {
 				continue
 			}
@@ -144,25 +147,25 @@ func (w *walker) distances(goal int) map[int]int {
 	return distance
 }
 
-// leg fires up to length transitions.
-func (w *walker) leg(length int) (*pump, error) {
-	erratic := w.random.IntN(4) == 0
+// episode fires up to length transitions, and returns a pump if it proves one.
+func (w *walker) episode(length int) (*pump, error) {
+	uniform := w.random.IntN(4) == 0
 	period := 1
 	if w.random.IntN(periodOdds) == 0 {
 		period = longestPeriod
 	}
-	w.moveCheckpoint()
+	w.moveAnchor()
 	for fired, span := 0, period; fired < length; fired++ {
-		if fired%shortestLeg == 0 && w.job.Err() != nil {
+		if fired%shortestEpisode == 0 && w.job.Err() != nil {
 			return nil, w.job.Err()
 		}
-		if !w.fire(erratic) {
+		if !w.fire(uniform) {
 			copy(w.current, w.start)
 			break
 		}
 		growing, covers := w.compare()
 		switch {
-		case covers && len(growing) == 0 && !erratic:
+		case covers && len(growing) == 0 && !uniform:
 			return nil, nil
 		case len(growing) > 0:
 			if found := w.try(growing); found != nil {
@@ -171,36 +174,38 @@ func (w *walker) leg(length int) (*pump, error) {
 		}
 		if len(w.path) == span {
 			span *= 2
-			w.moveCheckpoint()
+			w.moveAnchor()
 		} else if covers && (len(growing) == 0 || len(w.path) >= period) {
-			w.moveCheckpoint()
+			w.moveAnchor()
 		}
 	}
 	return nil, nil
 }
 
-func (w *walker) moveCheckpoint() {
-	copy(w.checkpoint, w.current)
+// moveAnchor makes the current marking the one to compare with.
+func (w *walker) moveAnchor() {
+	copy(w.anchor, w.current)
 	w.path = w.path[:0]
 }
 
-// fire fires the first enabled transition or, if erratic, any that may fire.
-// It fails in a deadlock, and on a fault of the model, which is the engine's to report.
-func (w *walker) fire(erratic bool) bool {
+// fire fires the first enabled transition or, if uniform, a random one of those that may fire. It fails in
+// a deadlock, and on a fault of the model, which is the engine's to report.
+func (w *walker) fire(uniform bool) bool {
 	const placesPerEffort = 8
-	w.credit -= 1 + int64(len(w.current)/placesPerEffort)
+	w.budget -= 1 + int64(len(w.current)/placesPerEffort)
 	chosen, candidates := 0, 0
 	for _, t := range w.ranking {
-		if candidates > 0 && (!erratic || w.net.Transitions[t].Priority < w.net.Transitions[chosen].Priority) {
+		if candidates > 0 && (!uniform || w.net.Transitions[t].Priority < w.net.Transitions[chosen].Priority) {
 			break
 		}
-		w.credit--
+		w.budget--
 		rate, err := w.net.Rate(t, w.current)
 		if err != nil {
 			return false
 		}
 		if rate > 0 {
-			if candidates++; w.random.IntN(candidates) == 0 {
+			candidates++
+			if w.random.IntN(candidates) == 0 {
 				chosen = t
 			}
 		}
@@ -212,15 +217,15 @@ func (w *walker) fire(erratic bool) bool {
 	return true
 }
 
-// compare reports whether no place has lost tokens since the checkpoint, and if so which have gained.
+// compare reports whether no place has lost tokens since the anchor, and if so which have gained.
 func (w *walker) compare() (growing []int, covers bool) {
 	for p, tokens := range w.current {
-		if tokens < w.checkpoint[p] {
+		if tokens < w.anchor[p] {
 			return nil, false
 		}
 	}
 	for p, tokens := range w.current {
-		if tokens > w.checkpoint[p] {
+		if tokens > w.anchor[p] {
 			growing = append(growing, p)
 		}
 	}
@@ -230,12 +235,12 @@ func (w *walker) compare() (growing []int, covers bool) {
 // try returns the path as a pump, if it provably is one.
 func (w *walker) try(growing []int) *pump {
 	const proofEffort = 8
-	w.credit -= proofEffort * int64(len(w.path))
+	w.budget -= proofEffort * int64(len(w.path))
 	for _, p := range growing {
 		w.suspect[p] = true
 	}
 	candidate := &pump{sequence: w.path, growing: growing}
-	if !candidate.repeats(w.net, w.ranking, w.checkpoint, w.current) {
+	if !candidate.repeats(w.net, w.ranking, w.anchor, w.current) {
 		return nil
 	}
 	return candidate

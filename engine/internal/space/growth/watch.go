@@ -12,7 +12,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
-// Efforts are counted in enabling tests.
+// Efforts are counted in enabling tests. They and the shares below are round figures: more finds a
+// proof sooner, and slows the exploration of a bounded net.
 const (
 	// effortPerToken is spent when a count reaches a new power of two, for up to effortTokens tokens.
 	effortPerToken = 16
@@ -36,14 +37,14 @@ type Watch struct {
 	transitions []int
 	start       model.Marking
 
-	alarm   []int64 // per place, the count that calls for a closer look
-	seen    []int64 // per place, the count that last did so
-	usual   int64   // the counts up to which nothing is said to grow
-	record  int64   // the count that last set off a search
-	leader  int     // the place that held it, or noPlace
-	walker  *walker // nil until needed
-	created time.Time
-	spent   time.Duration
+	threshold []int64 // per place, the count that calls for a closer look
+	seen      []int64 // per place, the count that last did so
+	usual     int64   // the counts up to which nothing is said to grow
+	record    int64   // the count that last set off a search
+	fullest   int     // the place that held it, or noPlace
+	walker    *walker // nil until needed
+	created   time.Time
+	spent     time.Duration
 }
 
 const noPlace = -1
@@ -61,13 +62,13 @@ func NewWatch(j *job.Job, net *model.Net) *Watch {
 func NewWatchFrom(j *job.Job, net *model.Net, transitions []int, start model.Marking) *Watch {
 	w := &Watch{
 		job: j, net: net, transitions: transitions, start: append(model.Marking(nil), start...),
-		alarm: make([]int64, len(start)), seen: make([]int64, len(start)), usual: 4, leader: noPlace, created: time.Now(),
+		threshold: make([]int64, len(start)), seen: make([]int64, len(start)), usual: 4, fullest: noPlace, created: time.Now(),
 	}
 	for _, tokens := range start {
 		w.usual = max(w.usual, tokens)
 	}
-	for p := range w.alarm {
-		w.alarm[p] = w.usual
+	for p := range w.threshold {
+		w.threshold[p] = w.usual
 	}
 	return w
 }
@@ -75,18 +76,19 @@ func NewWatchFrom(j *job.Job, net *model.Net, transitions []int, start model.Mar
 // Observe is told of each token count that the engine produces. It returns a
 // diag.Unbounded error once it has a proof.
 func (w *Watch) Observe(place int, tokens int64) error {
-	if tokens <= w.alarm[place] {
+	if tokens <= w.threshold[place] {
 		return nil
 	}
 	return w.examine(place, tokens)
 }
 
+// examine doubles a place's threshold, and searches if the count is twice the record.
 func (w *Watch) examine(place int, tokens int64) error {
-	w.seen[place], w.alarm[place] = tokens, min(tokens, math.MaxInt64/2)*2-1
+	w.seen[place], w.threshold[place] = tokens, min(tokens, math.MaxInt64/2)*2-1
 	if tokens/2 < w.record {
 		return nil
 	}
-	w.record, w.leader = tokens, place
+	w.record, w.fullest = tokens, place
 	return w.search(effortPerToken * min(tokens, effortTokens))
 }
 
@@ -94,7 +96,7 @@ func (w *Watch) examine(place int, tokens int64) error {
 // proof. It also returns the job's error, if there is one.
 func (w *Watch) Poll() error {
 	share := time.Duration(idleShare)
-	if w.leader != noPlace {
+	if w.fullest != noPlace {
 		share = growingShare
 	}
 	allowed := (time.Since(w.created) - gracePeriod) / share
@@ -126,16 +128,16 @@ func (w *Watch) Explain(err error) error {
 	if limit.Node != "" {
 		return err
 	}
-	fullest, tokens := noPlace, int64(0)
+	suspect, tokens := noPlace, int64(0)
 	for p, seen := range w.seen {
 		if seen > tokens && w.suspected(p) {
-			fullest, tokens = p, seen
+			suspect, tokens = p, seen
 		}
 	}
-	if fullest == noPlace {
+	if suspect == noPlace {
 		return err
 	}
-	p := w.net.Places[fullest]
+	p := w.net.Places[suspect]
 	return diag.Errorf(limit.Kind, "%s; place %q had grown to %d tokens or more", limit.Message, p.Name, tokens).At(p.ID, p.Line)
 }
 
@@ -144,11 +146,12 @@ func (w *Watch) suspected(place int) bool {
 	return w.walker != nil && w.walker.suspect[place] && w.net.Places[place].Capacity == model.Unlimited
 }
 
+// canGrow reports whether some place is not yet known to be bounded.
 func (w *Watch) canGrow() bool {
 	if w.walker == nil {
 		w.walker = newWalker(w.job, w.net, w.transitions, w.start)
 	}
-	return len(w.walker.fed) > 0
+	return len(w.walker.unproven) > 0
 }
 
 // search carries the walks on, and returns the proof as an error if they find one.
@@ -158,7 +161,7 @@ func (w *Watch) search(effort int64) error {
 	if !w.canGrow() {
 		return nil
 	}
-	found, err := w.walker.run(effort, w.leader)
+	found, err := w.walker.run(effort, w.fullest)
 	if found == nil {
 		return err
 	}

@@ -15,8 +15,9 @@ type Chain struct {
 	memory   *store.Reservation
 	markings *store.Markings
 	initial  []chain.Entry
-	tally    tally
+	extremes extremes
 
+	// matrix has the rates between distinct states, and exits its row sums.
 	matrix    csr.Matrix
 	exits     []float64
 	incoming  chain.Operator // nil until needed
@@ -30,7 +31,7 @@ func newChain(j *job.Job, net *model.Net) *Chain {
 	memory := store.NewReservation(j, "the sparse engine's markings and rates")
 	return &Chain{
 		job: j, net: net, memory: memory, markings: store.NewMarkings(memory, len(net.Places)),
-		tally: newTally(net), immediate: make([]vector, len(net.Transitions)),
+		extremes: newExtremes(net), immediate: make([]vector, len(net.Transitions)),
 	}
 }
 

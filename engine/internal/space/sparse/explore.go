@@ -18,13 +18,18 @@ import (
 // ErrTooLarge says that a net has more tangible markings than Explore was allowed to list.
 var ErrTooLarge = errors.New("the net has too many markings for the sparse engine")
 
-// pollWork is roughly how many places and transitions are handled between two polls.
+// pollWork is roughly how many places and transitions are handled between two polls. It is meant to match
+// a slice of the other engines, a few milliseconds: more favours this engine in a race, and less the
+// others.
 const pollWork = 1 << 18
 
-// vanishingWork weighs those of a vanishing marking, which also has to be eliminated.
+// vanishingWork weighs those of a vanishing marking, which also has to be eliminated. It is a rough
+// estimate.
 const vanishingWork = 4
 
-// explorer builds a Chain.
+// explorer builds a Chain by breadth-first search. States are numbered as they are found, so the set of
+// markings is also the queue. Each state costs an enabling test per timed transition, and each firing a
+// copy and a look-up of a marking.
 type explorer struct {
 	*Chain
 	maxStates int
@@ -36,6 +41,7 @@ type explorer struct {
 	pause    func() error
 	maxBytes int64
 
+	// from and to are the markings before and after a firing, and row has the entries of from so far.
 	from, to model.Marking
 	row      []chain.Entry
 }
@@ -86,7 +92,7 @@ func (e *explorer) run() error {
 	if err := e.poll(); err != nil {
 		return err
 	}
-	if _, err := e.arrive(vanishing.Anywhere, e.net.Initial, 1); err != nil {
+	if _, err := e.addTargets(vanishing.Anywhere, e.net.Initial, 1); err != nil {
 		return err
 	}
 	e.initial = slices.Clone(e.row)
@@ -104,7 +110,7 @@ func (e *explorer) run() error {
 // expand adds the row of a state.
 func (e *explorer) expand(state int) error {
 	e.markings.Get(state, e.from)
-	if err := e.tally.note(e.from, e.watch); err != nil {
+	if err := e.extremes.add(e.from, e.watch); err != nil {
 		return err
 	}
 	e.row = e.row[:0]
@@ -117,19 +123,21 @@ func (e *explorer) expand(state int) error {
 			return err
 		}
 	}
-	e.tally.deadlock = e.tally.deadlock || len(e.row) == 0
+	e.extremes.deadlock = e.extremes.deadlock || len(e.row) == 0
 	if err := e.appendRow(state); err != nil {
 		return err
 	}
 	return e.spend(len(e.timed) + vanishingWork*e.resolver.TakeWork())
 }
 
+// fire adds to the row the tangible markings that the timed transition t leads to, and counts the
+// immediate firings on the way.
 func (e *explorer) fire(state, t int, rate float64) error {
 	copy(e.to, e.from)
 	if err := e.net.Fire(t, e.from, e.to); err != nil {
 		return err
 	}
-	firings, err := e.arrive(t, e.to, rate)
+	firings, err := e.addTargets(t, e.to, rate)
 	if err != nil {
 		return err
 	}
@@ -141,8 +149,8 @@ func (e *explorer) fire(state, t int, rate float64) error {
 	return nil
 }
 
-// arrive shares a rate among the tangible markings that m leads to, and adds them to the row.
-func (e *explorer) arrive(after int, m model.Marking, rate float64) ([]vanishing.Firing, error) {
+// addTargets shares a rate among the tangible markings that m leads to, and adds them to the row.
+func (e *explorer) addTargets(after int, m model.Marking, rate float64) ([]vanishing.Firing, error) {
 	return e.resolver.Walk(after, m, func(target model.Marking, probability float64) error {
 		state, _, err := e.markings.Add(target)
 		if err != nil {
@@ -186,6 +194,7 @@ func (e *explorer) appendRow(state int) error {
 	return nil
 }
 
+// reserveRow books room for one more row, so that the matrix does not grow outside the budget.
 func (e *explorer) reserveRow(entries int) error {
 	if err := store.Grow(e.memory, &e.matrix.Start, 1); err != nil {
 		return err
@@ -208,6 +217,7 @@ func (e *explorer) spend(work int) error {
 	return nil
 }
 
+// poll ends a slice of work: it reports progress, looks for unboundedness and, in a race, pauses.
 func (e *explorer) poll() error {
 	e.job.Progress("exploring the markings", -1, "%d found", e.Size())
 	if err := e.watch.Poll(); err != nil || e.pause == nil {

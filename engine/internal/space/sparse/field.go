@@ -8,7 +8,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/space/store"
 )
 
-// blockSize is the number of states in one block of a Field.
+// blockSize is the number of states in one block of a Field. It is a round figure: enough to spread the
+// cost of a call, and few enough to stay in the cache.
 const blockSize = 1024
 
 // vector holds a number per state, leaving out the zeros.
@@ -32,6 +33,7 @@ func (v *vector) add(memory *store.Reservation, state int, value float64) error 
 	return store.Append(memory, &v.values, value)
 }
 
+// stored returns v as a field.
 func (c *Chain) stored(v *vector) chain.Field {
 	return c.field(func(first int, block []float64) error {
 		clear(block)
@@ -43,6 +45,7 @@ func (c *Chain) stored(v *vector) chain.Field {
 	})
 }
 
+// evaluated returns the field that calls f on each marking.
 func (c *Chain) evaluated(f func(model.Marking) (float64, error)) chain.Field {
 	return c.field(func(first int, block []float64) (err error) {
 		m := make(model.Marking, len(c.net.Places))
@@ -54,6 +57,7 @@ func (c *Chain) evaluated(f func(model.Marking) (float64, error)) chain.Field {
 	})
 }
 
+// field returns the field whose blocks fill writes.
 func (c *Chain) field(fill func(first int, block []float64) error) chain.Field {
 	return func(visit func(first int, values []float64)) error {
 		buffer := make([]float64, min(blockSize, c.Size()))

@@ -10,8 +10,9 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/space/growth"
 )
 
-// tally gathers the extremes of the markings.
-type tally struct {
+// extremes gathers the least and most tokens of each place, the largest total, and whether there is a
+// deadlock.
+type extremes struct {
 	census      *model.Lumping
 	least, most []int64
 	// high and low are the halves of the largest total, which may not fit 64 bits.
@@ -19,13 +20,13 @@ type tally struct {
 	deadlock  bool
 }
 
-func newTally(net *model.Net) tally {
+func newExtremes(net *model.Net) extremes {
 	places := len(net.Places)
-	return tally{census: net.Lumping, least: slices.Repeat([]int64{model.Unlimited}, places), most: make([]int64, places)}
+	return extremes{census: net.Lumping, least: slices.Repeat([]int64{model.Unlimited}, places), most: make([]int64, places)}
 }
 
-// note takes in a marking, and shows its new maxima to the watch.
-func (t *tally) note(m model.Marking, watch *growth.Watch) error {
+// add takes in a marking, and shows its new maxima to the watch.
+func (t *extremes) add(m model.Marking, watch *growth.Watch) error {
 	var high, low, carry uint64
 	for p, tokens := range m {
 		over, worth := bits.Mul64(uint64(tokens), uint64(t.census.TokenWeight(p)))
@@ -50,7 +51,7 @@ func (c *Chain) Count() *big.Int { return chain.Weigh(c, c.net, chain.FullSet(c.
 
 // Summary describes the tangible markings.
 func (c *Chain) Summary() chain.Summary {
-	t := &c.tally
+	t := &c.extremes
 	total := new(big.Int).SetUint64(t.high)
 	total.Lsh(total, 64).Add(total, new(big.Int).SetUint64(t.low))
 	return chain.Summary{

@@ -19,7 +19,8 @@ type Markings struct {
 	fields []field
 	free   uint8 // unused bits of a record's last word
 
-	count   int
+	count int
+	// records holds the markings end to end, each as many words long as key.
 	records []uint64
 	slots   []int32  // open addressing; a number plus one, or 0 if empty
 	key     []uint64 // the record being looked up
@@ -49,7 +50,8 @@ func (s *Markings) Get(number int, tokens []int64) {
 	}
 }
 
-// Add returns the number of a marking, and whether it is new.
+// Add returns the number of a marking, and whether it is new. It takes expected time linear in the number
+// of fields.
 func (s *Markings) Add(tokens []int64) (number int, added bool, err error) {
 	if err := s.pack(tokens); err != nil {
 		return 0, false, err
@@ -132,6 +134,7 @@ func (s *Markings) addWord() error {
 	return nil
 }
 
+// rehash builds the hash table anew, at most half full.
 func (s *Markings) rehash() error {
 	s.DropIndex()
 	slots, err := Make[int32](s.memory, max(16, 2<<bits.Len(uint(s.count))))

@@ -6,7 +6,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/job"
 )
 
-// Reservation books the memory of one purpose, so that it can be returned at once.
+// Reservation books the memory of one purpose with a job, so that it can be returned at once.
 type Reservation struct {
 	job     *job.Job
 	purpose string
@@ -49,7 +49,8 @@ func Make[T any](r *Reservation, n int) ([]T, error) {
 // Free returns the booking of a slice that came from Make, Grow or Append.
 func Free[T any](r *Reservation, s []T) { r.refund(bytesOf[T](cap(s))) }
 
-// Grow makes room for n more elements in *s, which is nil or booked in r.
+// Grow makes room for n more elements in *s, which is nil or booked in r. Capacity grows by half, since
+// the old and the new slice are both booked during the copy.
 func Grow[T any](r *Reservation, s *[]T, n int) error {
 	if len(*s)+n <= cap(*s) {
 		return nil

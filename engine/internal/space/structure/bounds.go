@@ -16,8 +16,9 @@ func bounds(net *model.Net, invariants []vector) []int64 {
 	return bound
 }
 
-// tighten bounds the places whose weight in flow has the given sign. Together they
-// hold at most their initial sum, plus what the places of the other sign can gain.
+// tighten bounds the places whose weight in flow has the given sign. Together they hold at most their
+// initial sum, plus what the places of the other sign can gain. This follows from y·m = y·m₀ for a flow y
+// and every reachable marking m.
 func tighten(bound []int64, initial model.Marking, flow vector, sign int64) {
 	var total int64
 	for _, t := range flow {

@@ -7,13 +7,14 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
-// wideEdge is the number of nodes beyond which an edge counts for less: it
-// crosses most cuts of any order, so it says little about which is best.
+// wideEdge is the number of nodes beyond which an edge counts for less: it crosses most cuts of any order,
+// so it says little about which is best. It is a round figure.
 const wideEdge = 8
 
 // graph is a hypergraph whose edges each join two or more nodes.
 type graph struct {
-	edges    []edge
+	edges []edge
+	// incident lists the edges of each node.
 	incident [][]int
 }
 
@@ -29,7 +30,8 @@ func newGraph(nodes int, edges []edge) *graph {
 	var key []byte
 	for _, e := range edges {
 		slices.Sort(e.nodes)
-		if e.nodes = slices.Compact(e.nodes); len(e.nodes) < 2 {
+		e.nodes = slices.Compact(e.nodes)
+		if len(e.nodes) < 2 {
 			continue
 		}
 		key = key[:0]
@@ -49,6 +51,7 @@ func newGraph(nodes int, edges []edge) *graph {
 	return g
 }
 
+// newEdge removes repeated nodes, and scales down the weight of a wide edge.
 func newEdge(nodes []int, weight float64) edge {
 	slices.Sort(nodes)
 	nodes = slices.Compact(nodes)

@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/container"
 	"github.com/kronet-pn/kronet/engine/internal/job"
 )
 
+// A net can have exponentially many minimal semiflows, so the work is capped. The caps are round figures:
+// lower ones lose invariants, and with them bounds and good orders; higher ones delay the exploration.
 const (
 	// An elimination may handle baseEffort terms, and effortPerTerm more for each of the matrix.
 	baseEffort    = 4_000_000
@@ -15,30 +18,36 @@ const (
 	shortRow = 48
 	// maxPairs is the most pairs of rows that are tried for one column.
 	maxPairs = 1024
+	// staleCost is the factor by which a column's cost must have risen for it to be queued again.
+	staleCost = 1.25
 )
 
 // row is a weighting of the places, followed by what each effect that is not
 // yet eliminated does to its token sum. A retired row has no terms.
 type row struct{ terms vector }
 
-// tableau eliminates the effects one by one, cheapest first. What is left are
-// invariants. It may lose some to its caps, but never yields a false one.
+// tableau eliminates the effects one by one, cheapest first. What is left are invariants. It may lose some
+// to its caps, but never yields a false one. It is the matrix [I | C] for the incidence matrix C, and row
+// operations make the right part zero.
 type tableau struct {
 	places int
 	rows   []*row
 	// holders lists the rows by each effect that they hold, and by their first place.
 	holders [][]*row
-	live    int
-	effort  int
+	// live counts the rows that are not retired, and effort the terms that may still be handled.
+	live   int
+	effort int
 }
 
-// flows returns independent flows with small supports: a basis, unless a cap was met.
+// flows returns independent flows with small supports: a basis, unless a cap was met. They solve yᵀC = 0,
+// by Gaussian elimination over the integers.
 func flows(j *job.Job, places int, effects []vector) ([]vector, error) {
 	t := newTableau(places, effects)
 	return t.solve(j, t.pivotCost, t.pivot)
 }
 
-// semiflows returns semiflows: all those of minimal support, unless a cap was met.
+// semiflows returns semiflows: all those of minimal support, unless a cap was met. They solve yᵀC = 0 with
+// y ≥ 0, by the Farkas algorithm (Martínez and Silva, 1982).
 func semiflows(j *job.Job, places int, effects []vector) ([]vector, error) {
 	t := newTableau(places, effects)
 	return t.solve(j, t.pairCost, t.pair)
@@ -66,8 +75,10 @@ func newTableau(places int, effects []vector) *tableau {
 	return t
 }
 
+// support is the part of a row that weights the places.
 func (t *tableau) support(v vector) vector { return v[:v.search(t.places)] }
 
+// add enters a row, unless it is nil, or long while the effort is spent.
 func (t *tableau) add(terms vector) {
 	if terms == nil || t.effort < 0 && len(terms) > shortRow {
 		return
@@ -107,21 +118,24 @@ func sortByLength(vectors []vector) {
 	slices.SortStableFunc(vectors, func(a, b vector) int { return cmp.Compare(len(a), len(b)) })
 }
 
+// solve eliminates every effect's column, the cheapest first, and returns the rows that are left, the
+// shortest first. A column's cost is brought up to date only when its turn comes.
 func (t *tableau) solve(j *job.Job, cost func(column int) float64, eliminate func(column int)) ([]vector, error) {
-	var columns queue
+	var columns container.Heap[float64, int]
 	for column := t.places; column < len(t.holders); column++ {
-		columns.push(entry{cost(column), column, column})
+		columns.PushItem(container.Item[float64, int]{Key: cost(column), Tie: int32(column), Value: column})
 	}
 	for len(columns) > 0 {
 		if err := j.Err(); err != nil {
 			return nil, err
 		}
-		next := columns.pop()
-		if now := cost(next.item); now > 1.25*next.key && t.effort >= 0 {
-			columns.push(entry{now, next.tie, next.item})
+		next := columns.Pop()
+		if now := cost(next.Value); now > staleCost*next.Key && t.effort >= 0 {
+			next.Key = now
+			columns.PushItem(next)
 			continue
 		}
-		eliminate(next.item)
+		eliminate(next.Value)
 	}
 	var found []vector
 	for _, r := range t.rows {

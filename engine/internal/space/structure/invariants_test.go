@@ -31,7 +31,8 @@ func invariantsOf(t *testing.T, net *model.Net) (basis, positive []vector) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if positive, err = semiflows(job.Unlimited(), len(net.Places), effects(net)); err != nil {
+	positive, err = semiflows(job.Unlimited(), len(net.Places), effects(net))
+	if err != nil {
 		t.Fatal(err)
 	}
 	return basis, positive

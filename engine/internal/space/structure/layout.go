@@ -46,7 +46,7 @@ func Analyze(j *job.Job, net *model.Net, couplings [][]int) (*Layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.layout(best, best.upsideDown(firstChanges(net), ranges), flow, bound), nil
+	return s.layout(best, best.prefersReverse(firstChanges(net), ranges), flow, bound), nil
 }
 
 // layout reverses an order if told to, and lets each component follow its tokens where that costs nothing.

@@ -35,7 +35,8 @@ func firstChanges(net *model.Net) []int {
 				}
 				changed[arc.Place] = round
 				for _, other := range waiting[arc.Place] {
-					if missing[other]--; missing[other] == 0 {
+					missing[other]--
+					if missing[other] == 0 {
 						next = append(next, other)
 					}
 				}
@@ -46,12 +47,12 @@ func firstChanges(net *model.Net) []int {
 	return changed
 }
 
-// upsideDown reports whether saturation should prefer the reverse order. It works
-// from the bottom up and is done with an event at its top level, so tops should be
-// low. And tokens should rise: each one that sinks has the levels below saturated anew.
-func (p *profile) upsideDown(changes []int, ranges []float64) bool {
-	sinking := p.sinking(changes, ranges)
-	return p.excessHeight()+sinking*math.Abs(sinking)/2 > 0
+// prefersReverse reports whether saturation should prefer the reverse order. It works from the bottom up
+// and is done with an event at its top level, so tops should be low. And tokens should move upwards: each
+// one that moves down has the levels below saturated anew. The formula that weighs the two is a heuristic.
+func (p *profile) prefersReverse(changes []int, ranges []float64) bool {
+	downwardFlow := p.downwardFlow(changes, ranges)
+	return p.excessHeight()+downwardFlow*math.Abs(downwardFlow)/2 > 0
 }
 
 // excessHeight is how much higher an event's top is on average than in the reverse order, as a share of the levels.
@@ -65,8 +66,8 @@ func (p *profile) excessHeight() float64 {
 	return excess / max(total, 1) / float64(len(p.order))
 }
 
-// sinking is the correlation between how late a place first changes and how low it lies.
-func (p *profile) sinking(changes []int, ranges []float64) float64 {
+// downwardFlow is the correlation between how late a place first changes and how low it lies.
+func (p *profile) downwardFlow(changes []int, ranges []float64) float64 {
 	var rounds, depths, weights []float64
 	for place, round := range changes {
 		if round > 0 {

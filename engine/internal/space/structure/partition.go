@@ -5,7 +5,8 @@ import (
 	"slices"
 )
 
-// maxGroup is the most places in a semiflow that still makes a component.
+// maxGroup is the most places in a semiflow that still makes a component. It is a round figure: larger
+// groups leave fewer to order, but tie together places that have little in common.
 const maxGroup = 12
 
 // partition puts each place in one group.
@@ -21,7 +22,7 @@ func newPartition(events *graph, semiflows []vector, ranges []float64) *partitio
 	ranked := rankSupports(events, semiflows, ranges)
 	for len(ranked) > 0 {
 		peers := 1
-		for peers < len(ranked) && ranked[peers].stake == ranked[0].stake {
+		for peers < len(ranked) && ranked[peers].cutCost == ranked[0].cutCost {
 			peers++
 		}
 		p.claim(ranked[:peers])
@@ -72,6 +73,7 @@ func (p *partition) onlyUser(events *graph, place int) (group int, ok bool) {
 	return group, ok && len(p.groups[group]) > 1 && len(p.groups[group]) < 2*maxGroup
 }
 
+// add makes a new group of places.
 func (p *partition) add(places []int) {
 	for _, place := range places {
 		p.groupOf[place] = len(p.groups)
@@ -79,11 +81,11 @@ func (p *partition) add(places []int) {
 	p.groups = append(p.groups, places)
 }
 
-// support holds the places of a semiflow. Its stake is the second widest of
+// support holds the places of a semiflow. Its cutCost is the second widest of
 // their ranges, which is the most that a cut through it has to remember.
 type support struct {
-	places           []int
-	stake, inclusion float64
+	places             []int
+	cutCost, inclusion float64
 }
 
 // rankSupports returns the small semiflows' supports. First come those that
@@ -96,12 +98,12 @@ func rankSupports(events *graph, semiflows []vector, ranges []float64) []support
 		}
 		s, widest := support{places: semiflow.indices(), inclusion: inclusion(events, semiflow)}, 0.0
 		for _, place := range s.places {
-			s.stake, widest = max(s.stake, min(widest, ranges[place])), max(widest, ranges[place])
+			s.cutCost, widest = max(s.cutCost, min(widest, ranges[place])), max(widest, ranges[place])
 		}
 		ranked = append(ranked, s)
 	}
 	slices.SortStableFunc(ranked, func(a, b support) int {
-		return cmp.Or(cmp.Compare(b.stake, a.stake), cmp.Compare(b.inclusion, a.inclusion), len(a.places)-len(b.places))
+		return cmp.Or(cmp.Compare(b.cutCost, a.cutCost), cmp.Compare(b.inclusion, a.inclusion), len(a.places)-len(b.places))
 	})
 	return ranked
 }

@@ -2,12 +2,18 @@ package structure
 
 import "slices"
 
-// profile is an order with the cost of each of its cuts. Swapping two
-// neighbours changes just the cut between them, in nearly constant time.
+// profile is an order with the cost of each of its cuts. Swapping two neighbours changes just the cut
+// between them, in nearly constant time. The cost of the order is
+//
+//	Σ over cuts of width · (1 + weight of the events that cross the cut)
+//
+// where the logarithm of the width is the sum over the layers of weight · rank.
 type profile struct {
-	events          *graph
+	events *graph
+	// order lists the places from the top, and position is its inverse.
 	order, position []int
-	trellises       []*trellis
+	// bases has one entry for each layer.
+	bases []*spanBasis
 	// ends holds each event's top and bottom place.
 	ends [][2]int
 	// opened is the weight of the events that start at a place, less those that end there.
@@ -16,9 +22,12 @@ type profile struct {
 	cuts []cut
 	// change adds up what swaps have done to the cost.
 	change float64
+	// effort is the work that is left.
 	effort int
 }
 
+// cut is the boundary between two levels: the logarithm of its predicted width, the weight of the events
+// that cross it, and its cost.
 type cut struct{ logWidth, events, cost float64 }
 
 // newProfile returns nil if it would take more than effort.
@@ -28,11 +37,11 @@ func newProfile(events *graph, layers []layer, order []int, effort int) *profile
 		ends: make([][2]int, len(events.edges)), opened: make([]float64, len(order)), cuts: make([]cut, len(order)+1),
 	}
 	for _, l := range layers {
-		t := newTrellis(l, p.position, &p.effort)
+		t := newSpanBasis(l, p.position, &p.effort)
 		if t == nil {
 			return nil
 		}
-		p.trellises = append(p.trellises, t)
+		p.bases = append(p.bases, t)
 	}
 	for e, event := range events.edges {
 		first, last := event.ends(p.position)
@@ -49,7 +58,7 @@ func newProfile(events *graph, layers []layer, order []int, effort int) *profile
 // measure works out the cut below a level from the one above it.
 func (p *profile) measure(level int) {
 	place, c := p.order[level], p.cuts[level]
-	for _, t := range p.trellises {
+	for _, t := range p.bases {
 		c.logWidth += t.step(place)
 	}
 	c.events += p.opened[place]
@@ -76,13 +85,13 @@ func (p *profile) cost() float64 {
 // swap exchanges the places at level and level+1.
 func (p *profile) swap(level int) {
 	upper, lower := p.order[level], p.order[level+1]
-	for _, t := range p.trellises {
-		t.overtake(top, upper, lower)
+	for _, t := range p.bases {
+		t.updateAfterSwap(top, upper, lower)
 	}
 	p.order[level], p.order[level+1] = lower, upper
 	p.position[upper], p.position[lower] = level+1, level
-	for _, t := range p.trellises {
-		t.overtake(bottom, lower, upper)
+	for _, t := range p.bases {
+		t.updateAfterSwap(bottom, lower, upper)
 	}
 	shifted := p.moveEnds(top, upper, lower) + p.moveEnds(bottom, lower, upper)
 	p.opened[upper] -= shifted

@@ -7,6 +7,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/job"
 )
 
+// These are round figures. They trade the time of the search against that of saturation under a worse order.
 const (
 	// Refining one order may take minEffort, and effortPerCost for each unit of the
 	// work that it predicts, up to maxEffort. An easy net is not worth a long search.
@@ -21,7 +22,8 @@ const (
 
 // search looks for a cheap order.
 type search struct {
-	job    *job.Job
+	job *job.Job
+	// events has a node for each place, and an edge for each event.
 	events *graph
 	layers []layer
 	groups *partition
@@ -98,6 +100,7 @@ func (s *search) refineBest(orders [][]int, pass func(p *profile, reach int) boo
 	return best, nil
 }
 
+// groupPass is one pass of sifting that moves whole groups.
 func (s *search) groupPass(p *profile, reach int) bool { return p.siftGroups(s.groups, 2*reach) }
 
 // placePass turns to longer runs only where shorter ones gain nothing.

@@ -2,7 +2,8 @@ package structure
 
 import "slices"
 
-// swapEffort is the fixed work of a swap, in the unit of one term or edge visited.
+// swapEffort is the fixed work of a swap, in the unit of one term or edge visited. It is a rough estimate,
+// and only sets how soon the effort runs out.
 const swapEffort = 24
 
 // window is the levels [from, to).
@@ -36,8 +37,9 @@ func (p *profile) slide(run window, to int) window {
 	return moved
 }
 
-// sift moves a run of levels to its cheapest position within limits, and reports
-// whether it moved. Given groupOf, it does not come to rest inside a group.
+// sift moves a run of levels to its cheapest position within limits, and reports whether it moved. Given
+// groupOf, it does not come to rest inside a group. This is Rudell's sifting (1993), on the predicted cost
+// instead of a real diagram.
 func (p *profile) sift(run, limits window, groupOf []int) bool {
 	home, noise := run.from, p.noise(run.from)
 	best, least := home, 0.0
@@ -57,6 +59,7 @@ func (p *profile) sift(run, limits window, groupOf []int) bool {
 	return best != home
 }
 
+// splits reports whether run lies between two places of one group.
 func (p *profile) splits(run window, groupOf []int) bool {
 	return groupOf != nil && run.from > 0 && run.to < len(p.order) &&
 		groupOf[p.order[run.from-1]] == groupOf[p.order[run.to]]

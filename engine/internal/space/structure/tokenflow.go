@@ -13,6 +13,8 @@ type tokenFlow struct {
 	next    [][]int
 }
 
+// newTokenFlow links each place that an effect takes from to those that it adds to. It skips wide effects,
+// whose links would be quadratic in number.
 func newTokenFlow(initial model.Marking, effects []vector) tokenFlow {
 	f := tokenFlow{initial, make([][]int, len(initial))}
 	for _, effect := range effects {
@@ -30,7 +32,8 @@ func newTokenFlow(initial model.Marking, effects []vector) tokenFlow {
 	return f
 }
 
-// sorted returns a few places in the order in which tokens reach them, starting from the fullest.
+// sorted returns a few places in the order in which tokens reach them, starting from the fullest. It is
+// the reverse postorder of a depth-first search.
 func (f tokenFlow) sorted(places []int) []int {
 	roots := slices.Clone(places)
 	slices.SortStableFunc(roots, func(a, b int) int { return cmp.Compare(f.initial[b], f.initial[a]) })

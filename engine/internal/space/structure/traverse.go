@@ -3,9 +3,12 @@ package structure
 import (
 	"cmp"
 	"slices"
+
+	"github.com/kronet-pn/kronet/engine/internal/container"
 )
 
-// forceRounds is how often FORCE moves the nodes.
+// forceRounds is how often FORCE moves the nodes. It is a round figure. Each round costs a sort, and the
+// result is only a start for sifting.
 const forceRounds = 12
 
 // candidates returns distinct orders of the nodes that keep edges short, each by another rule.
@@ -50,7 +53,8 @@ func (g *graph) breadthFirst(seeds []int) (order, depth []int) {
 	next := 0
 	for _, seed := range seeds {
 		if !seen[seed] {
-			seen[seed], order = true, append(order, seed)
+			seen[seed] = true
+			order = append(order, seed)
 		}
 		for ; next < len(order); next++ {
 			from, known := order[next], len(order)
@@ -71,21 +75,24 @@ func (g *graph) breadthFirst(seeds []int) (order, depth []int) {
 	return order, depth
 }
 
-// front is the state of a Sloan traversal.
-type front struct {
+// sloanState is the state of a Sloan traversal.
+type sloanState struct {
 	*graph
 	// growth is how much taking a node would add to the weight of the open edges.
-	growth  []float64
-	taken   []bool
+	growth []float64
+	taken  []bool
+	// missing counts, by edge, the nodes that are not yet taken.
 	missing []int
-	waiting queue
-	clock   int
+	// waiting has the neighbours of the taken nodes by growth. clock counts the pushes, to break ties.
+	waiting container.Heap[float64, int]
+	clock   int32
 }
 
-// sloan always takes the neighbour that opens the fewest edges and closes the
-// most, the latest one among equals. A positive pull holds it back near the root.
+// sloan always takes the neighbour that opens the fewest edges and closes the most, the latest one among
+// equals. A positive pull holds it back near the root. It adapts Sloan's profile reduction (1986) to a
+// hypergraph, and costs O(p log p) for p pairs of an edge and its node.
 func (g *graph) sloan(seeds, depth []int, pull float64) []int {
-	f := front{graph: g, growth: make([]float64, len(seeds)), taken: make([]bool, len(seeds)), missing: make([]int, len(g.edges))}
+	f := sloanState{graph: g, growth: make([]float64, len(seeds)), taken: make([]bool, len(seeds)), missing: make([]int, len(g.edges))}
 	for e, edge := range g.edges {
 		f.missing[e] = len(edge.nodes)
 		for _, node := range edge.nodes {
@@ -97,8 +104,9 @@ func (g *graph) sloan(seeds, depth []int, pull float64) []int {
 	}
 	order := make([]int, 0, len(seeds))
 	for _, seed := range seeds {
-		for f.waiting.push(entry{item: seed}); len(f.waiting) > 0; {
-			if node := f.waiting.pop().item; !f.taken[node] {
+		f.waiting.Push(0, seed)
+		for len(f.waiting) > 0 {
+			if node := f.waiting.Pop().Value; !f.taken[node] {
 				f.take(node)
 				order = append(order, node)
 			}
@@ -107,7 +115,9 @@ func (g *graph) sloan(seeds, depth []int, pull float64) []int {
 	return order
 }
 
-func (f *front) take(node int) {
+// take puts a node next in the order. An edge that this opens, or leaves with one node to go, makes its
+// other nodes more attractive.
+func (f *sloanState) take(node int) {
 	f.taken[node] = true
 	for _, e := range f.incident[node] {
 		edge := f.edges[e]
@@ -126,13 +136,13 @@ func (f *front) take(node int) {
 			if !f.taken[other] {
 				f.growth[other] -= gain
 				f.clock++
-				f.waiting.push(entry{f.growth[other], -f.clock, other})
+				f.waiting.PushItem(container.Item[float64, int]{Key: f.growth[other], Tie: -f.clock, Value: other})
 			}
 		}
 	}
 }
 
-// force moves each node to the mean of its edges' centres, again and again (Aloul, Markov and Sakallah).
+// force moves each node to the mean of its edges' centres, again and again (Aloul, Markov and Sakallah, 2003).
 func (g *graph) force(start []int) []int {
 	order := slices.Clone(start)
 	centre, target := make([]float64, len(g.edges)), make([]float64, len(order))
@@ -146,6 +156,7 @@ func (g *graph) force(start []int) []int {
 			centre[e] = float64(sum) / float64(len(edge.nodes))
 		}
 		for node, edges := range g.incident {
+			// A small weight on its own position keeps a node without edges where it is.
 			const inertia = 0.01
 			sum, weight := inertia*float64(position[node]), inertia
 			for _, e := range edges {

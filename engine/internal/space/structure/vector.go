@@ -5,6 +5,7 @@ import "math/bits"
 // maxCoefficient keeps a sum of two products of coefficients within an int64.
 const maxCoefficient = 1<<31 - 1
 
+// term is one entry of a sparse vector.
 type term struct {
 	index int
 	value int64
@@ -26,6 +27,7 @@ func (v vector) search(index int) int {
 	return low
 }
 
+// at returns the value at index, which is 0 if v has no such term.
 func (v vector) at(index int) int64 {
 	if i := v.search(index); i < len(v) && v[i].index == index {
 		return v[i].value

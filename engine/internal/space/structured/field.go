@@ -66,9 +66,13 @@ func (x *index) field(products []product) chain.Field {
 				scale := p.scale
 				tables = tables[:0]
 				for _, e := range evaluators[i] {
-					if table := e.table(n, m, cacheLimit); len(table) > 1 {
+					table := e.table(n, m, cacheLimit)
+					if len(table) > 1 {
 						tables = append(tables, table)
-					} else if scale *= table[0]; scale == 0 {
+						continue
+					}
+					scale *= table[0]
+					if scale == 0 {
 						break
 					}
 				}

@@ -3,6 +3,7 @@ package vanishing
 import (
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/container"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
@@ -12,7 +13,7 @@ import (
 // and they are in the order of their first members.
 func Clusters(net *model.Net, immediates []int) [][]int {
 	sorted := slices.Sorted(slices.Values(immediates))
-	groups := newPartition(len(sorted))
+	groups := container.NewUnionFind(len(sorted))
 	writer := map[int]int{}
 	for i, t := range sorted {
 		for _, p := range net.Transitions[t].Writes() {
@@ -22,14 +23,14 @@ func Clusters(net *model.Net, immediates []int) [][]int {
 	for i, t := range sorted {
 		for _, p := range slices.Concat(net.Transitions[t].Reads(), net.Transitions[t].Writes()) {
 			if other, written := writer[p]; written {
-				groups.join(i, other)
+				groups.Union(i, other)
 			}
 		}
 	}
 	var clusters [][]int
 	position := make([]int, len(sorted))
 	for i, t := range sorted {
-		first := groups.first(i)
+		first := groups.Find(i)
 		if first == i {
 			position[i] = len(clusters)
 			clusters = append(clusters, nil)
@@ -37,28 +38,4 @@ func Clusters(net *model.Net, immediates []int) [][]int {
 		clusters[position[first]] = append(clusters[position[first]], t)
 	}
 	return clusters
-}
-
-// partition is a union-find forest in which each set's root is its first member.
-type partition []int
-
-func newPartition(n int) partition {
-	p := make(partition, n)
-	for i := range p {
-		p[i] = i
-	}
-	return p
-}
-
-func (p partition) first(i int) int {
-	for p[i] != i {
-		p[i] = p[p[i]]
-		i = p[i]
-	}
-	return i
-}
-
-func (p partition) join(a, b int) {
-	a, b = p.first(a), p.first(b)
-	p[max(a, b)] = min(a, b)
 }

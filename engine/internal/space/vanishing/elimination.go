@@ -3,20 +3,26 @@ package vanishing
 import (
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/container"
 	"github.com/kronet-pn/kronet/engine/internal/space/store"
 )
 
-// elimination takes the markings of a part out of each other's rows, always
-// the one next that adds the fewest entries (Markowitz, 1957).
+// elimination takes the markings of a strongly connected part out of each other's rows. Eliminating v sets
+//
+//	P[u][w] += P[u][v] · P[v][w] / Σ_{x≠v} P[v][x]
+//
+// for each predecessor u that is left. The next pivot is the one that can add the fewest entries
+// (Markowitz, 1957). A part of n markings takes O(n³) time if it fills in, and O(n) if it is a ring.
 type elimination struct {
 	*graph
 	work    *store.Reservation
 	base    int32 // the stack position of the part
 	members []member
-	next    queue
+	next    container.Heap[int64, int32]
 	met     []bool // per entry of the pivot's row, whether a source's row has its column
 }
 
+// member is the state of one marking of the part.
 type member struct {
 	sources []int32 // the other markings whose rows lead here, eliminated ones included
 	live    int32   // how many of those are not eliminated
@@ -32,7 +38,8 @@ func (g *graph) eliminate(part []int32) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	if el.members, err = store.Make[member](el.work, len(part)); err != nil {
+	el.members, err = store.Make[member](el.work, len(part))
+	if err != nil {
 		return nil, err
 	}
 	for _, v := range part {
@@ -41,30 +48,32 @@ func (g *graph) eliminate(part []int32) ([]int32, error) {
 		}
 	}
 	for _, v := range part {
-		el.next.push(el.cost(v), v)
+		el.next.Push(el.cost(v), v)
 	}
 	return el.run()
 }
 
+// run pivots on every marking, and returns them in that order.
 func (el *elimination) run() ([]int32, error) {
 	sequence := make([]int32, 0, len(el.members))
 	for len(el.next) > 0 {
-		first := el.next.pop()
+		first := el.next.Pop()
 		// Costs mostly rise, so it is enough to correct one when its turn comes.
-		if cost := el.cost(first.node); cost > first.key {
-			el.next.push(cost, first.node)
+		if cost := el.cost(first.Value); cost > first.Key {
+			el.next.Push(cost, first.Value)
 			continue
 		}
-		if err := el.pivot(first.node); err != nil {
+		if err := el.pivot(first.Value); err != nil {
 			return nil, err
 		}
-		sequence = append(sequence, first.node)
+		sequence = append(sequence, first.Value)
 	}
 	return sequence, nil
 }
 
 func (el *elimination) member(v int32) *member { return &el.members[el.nodes[v].order-el.base] }
 
+// cost is the Markowitz count of v: its remaining predecessors times the entries of its row.
 func (el *elimination) cost(v int32) int64 {
 	return int64(el.member(v).live) * int64(len(el.nodes[v].row))
 }

@@ -9,7 +9,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
-// memoShare limits what an Eliminator remembers to this fraction of the memory that is left.
+// memoShare limits what an Eliminator remembers to this fraction of the memory that is left. It is a round
+// figure, which trades repeated searches against room for the engine.
 const memoShare = 4
 
 // Outcome is where a vanishing marking leads. It is shared, so never change one.
@@ -95,6 +96,7 @@ func (e *Eliminator) Release() {
 	}
 }
 
+// anyEnabled reports whether m enables one of the transitions. It is false on an error.
 func (e *Eliminator) anyEnabled(m model.Marking) (bool, error) {
 	for _, t := range e.transitions {
 		if weight, err := e.net.Rate(t, m); err != nil || weight > 0 {

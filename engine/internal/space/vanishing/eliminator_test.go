@@ -173,7 +173,8 @@ func TestMemoStaysWithinTheBudget(t *testing.T) {
 			t.Fatalf("got %v, %v", o, err)
 		}
 	}
-	if e.Release(); j.Available() != limit {
+	e.Release()
+	if j.Available() != limit {
 		t.Errorf("%d bytes are still booked", limit-j.Available())
 	}
 }

@@ -60,6 +60,7 @@ func newGraph(e *Eliminator) *graph {
 	}
 }
 
+// resolve returns the outcome of m, from the cache or by a search.
 func (g *graph) resolve(m model.Marking) (*Outcome, error) {
 	root, err := g.number(m)
 	if err != nil {
@@ -157,6 +158,7 @@ func (g *graph) choices(m model.Marking) ([]entry, error) {
 	return choices, nil
 }
 
+// setRow copies row into the node of v.
 func (g *graph) setRow(v int32, row []entry) error {
 	g.nodes[v].row = g.nodes[v].row[:0]
 	return store.Append(g.memory, &g.nodes[v].row, row...)
@@ -175,12 +177,14 @@ func (g *graph) accumulate(sum, row []entry, scale float64) []entry {
 	return sum
 }
 
+// clearSlots resets the slots of sum's columns, which ends an accumulation.
 func (g *graph) clearSlots(sum []entry) {
 	for _, e := range sum {
 		*g.slot(e.column) = 0
 	}
 }
 
+// slot returns the entry of slots for a column.
 func (g *graph) slot(column int32) *int32 { return &g.slots[int(column)+len(g.transitions)] }
 
 // leadsTo reports whether e is the way to a marking of that status.

@@ -14,12 +14,13 @@ const leastExit = rounding.Negligible
 // settle rewrites the rows of a strongly connected part so that they form no loop.
 func (g *graph) settle(part []int32) error {
 	if !slices.ContainsFunc(part, g.hasExit) {
-		return g.blame(part, "timeless trap: once reached, immediate firings of %s go on for ever and no time passes")
+		return g.loopError(part, "timeless trap: once reached, immediate firings of %s go on for ever and no time passes")
 	}
 	sequence := part
 	if len(part) > 1 {
 		var err error
-		if sequence, err = g.eliminate(part); err != nil {
+		sequence, err = g.eliminate(part)
+		if err != nil {
 			return err
 		}
 	} else if err := g.dropSelfLoop(part[0]); err != nil {
@@ -35,11 +36,13 @@ func (g *graph) settle(part []int32) error {
 	return nil
 }
 
+// hasExit reports whether the row of v leads out of its strongly connected part.
 func (g *graph) hasExit(v int32) bool {
 	return slices.ContainsFunc(g.nodes[v].row, func(e entry) bool { return e.column >= 0 && !g.leadsTo(e, open) })
 }
 
-// dropSelfLoop conditions the row of v on leaving v.
+// dropSelfLoop conditions the row of v on leaving v. It divides by the sum of the other probabilities and
+// not by 1 - P[v][v], which could cancel.
 func (g *graph) dropSelfLoop(v int32) error {
 	row, _ := take(g.nodes[v].row, v)
 	g.nodes[v].row = row
@@ -69,13 +72,14 @@ func take(row []entry, column int32) ([]entry, float64) {
 	return row, 0
 }
 
+// tooRare is the error for a loop whose exit probability underflows.
 func (g *graph) tooRare(v int32) error {
-	return g.blame([]int32{v},
+	return g.loopError([]int32{v},
 		"all but a timeless trap: the loop of immediate firings of %s is left with a probability too small to compute")
 }
 
-// blame returns an error whose format names the transitions that fire in the rows of part.
-func (g *graph) blame(part []int32, format string) error {
+// loopError returns an error whose format names the transitions that fire in the rows of part.
+func (g *graph) loopError(part []int32, format string) error {
 	var fired []int
 	for _, v := range part {
 		for _, e := range g.nodes[v].row {

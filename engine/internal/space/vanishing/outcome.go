@@ -5,10 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/container"
 	"github.com/kronet-pn/kronet/engine/internal/rounding"
 )
 
-// directLimit is the most entries that a row may have after a shortcut.
+// directLimit is the most entries that a row may have after a shortcut. It is a round figure: longer rows
+// take more memory for each marking, and shorter ones leave more to propagate.
 const directLimit = 48
 
 // shortcut makes the row of v lead straight to tangible markings, if that keeps it short.
@@ -34,18 +36,19 @@ func (g *graph) shortcut(v int32) error {
 	return g.setRow(v, sum)
 }
 
-// spread pushes probability from root through the settled graph. It returns
-// the probability of passing each marking, and the mean firings.
-func (g *graph) spread(root int32) []entry {
+// propagate pushes probability from root through the settled graph. It returns the probability of passing
+// each marking, and the mean firings. It takes the markings in topological order, so it reads each row
+// once.
+func (g *graph) propagate(root int32) []entry {
 	sum := g.accumulate(g.buffer[:0], []entry{{root, 1}}, 1)
-	pending := queue{{node: root}}
+	pending := container.Heap[int64, int32]{{Value: root}}
 	for len(pending) > 0 {
-		v := pending.pop().node
+		v := pending.Pop().Value
 		known := len(sum)
 		sum = g.accumulate(sum, g.nodes[v].row, sum[*g.slot(v)-1].value)
 		for _, e := range sum[known:] {
 			if e.column >= 0 && !g.leadsTo(e, tangible) {
-				pending.push(-int64(g.nodes[e.column].order), e.column)
+				pending.Push(-int64(g.nodes[e.column].order), e.column)
 			}
 		}
 	}
@@ -61,7 +64,7 @@ func (g *graph) outcome(root int32) (*Outcome, error) {
 		return nil, err
 	}
 	o := &Outcome{}
-	for _, e := range g.spread(root) {
+	for _, e := range g.propagate(root) {
 		switch {
 		case math.IsNaN(e.value) || math.IsInf(e.value, 0):
 			return nil, g.tooRare(root)

@@ -18,6 +18,8 @@ type Resolver struct {
 	all      []int   // the indices of the clusters
 	touched  [][]int // per transition, the clusters whose places it writes
 
+	// active has the clusters that fire in the marking being resolved. Its outcomes are the Cartesian
+	// product of their targets.
 	active  []choice
 	firings []Firing
 	target  model.Marking
@@ -149,7 +151,8 @@ func (r *Resolver) apply() float64 {
 func (r *Resolver) advance() bool {
 	for i := range r.active {
 		c := &r.active[i]
-		if c.at++; c.at < len(c.targets) {
+		c.at++
+		if c.at < len(c.targets) {
 			return true
 		}
 		c.at = 0

@@ -9,7 +9,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/space/store"
 )
 
-// pollInterval is the number of markings between two looks at cancellation and growth.
+// pollInterval is the number of markings between two looks at cancellation and growth. It is a round
+// figure, which trades the cost of looking against the delay in stopping.
 const pollInterval = 256
 
 // frame is a marking on the path of a search.
@@ -22,9 +23,11 @@ type frame struct {
 // search is one run of Tarjan's algorithm, without recursion.
 type search struct {
 	*graph
-	work    *store.Reservation
-	path    []frame
-	stack   []int32
+	work *store.Reservation
+	path []frame
+	// stack has the markings whose strongly connected part is not yet complete.
+	stack []int32
+	// entered counts the markings that this search has expanded.
 	entered int
 	watch   *growth.Watch // nil while the search is short
 }
@@ -78,6 +81,7 @@ func (s *search) step() error {
 	return nil
 }
 
+// follow takes an arc to v, and enters v if it is new.
 func (s *search) follow(v int32) error {
 	switch n := &s.nodes[v]; n.status {
 	case unseen:
@@ -97,8 +101,10 @@ func (s *search) reach(position int32) {
 	top.low = min(top.low, position)
 }
 
+// enter expands a new marking and, unless it is tangible, puts it on the stack and the path.
 func (s *search) enter(v int32) error {
-	if s.entered++; s.watch == nil && s.worthWatching(v) {
+	s.entered++
+	if s.watch == nil && s.worthWatching(v) {
 		clear(s.scratch.from)
 		s.watch = growth.NewWatchFrom(s.job, s.net, s.transitions, s.marking(s.stack[0]))
 	}
@@ -122,7 +128,8 @@ func (s *search) enter(v int32) error {
 	return store.Append(s.work, &s.path, frame{node: v, low: n.order})
 }
 
-// worthWatching reports whether the search, about to enter v, is long or has soon come to huge counts.
+// worthWatching reports whether the search, about to enter v, is long or has soon come to huge counts. The
+// limits are round figures, which spare short searches the cost of setting up a growth.Watch.
 func (s *search) worthWatching(v int32) bool {
 	const brief, huge = 16, 1 << 20
 	if s.entered < brief {

@@ -6,7 +6,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/diagram/zdd"
 )
 
-// activity is what is known of one transition.
+// activity is what is known of one transition. The word is Lampka and Siegle's.
 type activity struct {
 	transition int
 	// class is its priority's place among the classes of markings.
@@ -46,6 +46,7 @@ func (s *Space) ranksOf(places []int) []int {
 // tabulate calls row on each distinct value that a set has at some ranks, which it writes
 // to the scratch marking first, and returns the function of words that has the resulting entries.
 func (s *Space) tabulate(values zdd.Diagram, ranks []int, words []zdd.Word, row func(counts []int64) (zdd.Entry, error)) zdd.Diagram {
+	// Entries become a diagram in batches, which bounds the memory of their list. The size is a round figure.
 	const batch = 1 << 14
 	sum := zdd.Diagram{Set: s.Set(words...)}
 	var entries []zdd.Entry
@@ -55,7 +56,8 @@ func (s *Space) tabulate(values zdd.Diagram, ranks []int, words []zdd.Word, row 
 			s.scratch[s.placeAt[rank]] = counts[i]
 		}
 		entry, err := row(slices.Clone(counts))
-		if s.Fail(err); entry.Value != 0 {
+		s.Fail(err)
+		if entry.Value != 0 {
 			entries = append(entries, entry)
 		}
 		if len(entries) == batch {
@@ -67,8 +69,9 @@ func (s *Space) tabulate(values zdd.Diagram, ranks []int, words []zdd.Word, row 
 	return sum
 }
 
-// learn fires a on the values in a set of markings that it has not seen.
-func (s *Space) learn(a *activity, markings zdd.Diagram) {
+// extend fires a explicitly on the values in a set of markings that it has not seen, and adds the results
+// to its diagrams.
+func (s *Space) extend(a *activity, markings zdd.Diagram) {
 	fresh := s.Apply(zdd.Unless, s.Abstract(zdd.Or, markings, a.seen.Set), a.seen)
 	if fresh.IsZero() {
 		return
@@ -82,7 +85,8 @@ func (s *Space) learn(a *activity, markings zdd.Diagram) {
 		err = s.net.Fire(a.transition, s.scratch, s.scratch)
 		for _, rank := range a.writes {
 			place := s.placeAt[rank]
-			if counts = append(counts, s.scratch[place]); err == nil {
+			counts = append(counts, s.scratch[place])
+			if err == nil {
 				err = s.watch.Observe(place, s.scratch[place])
 			}
 		}

@@ -14,10 +14,12 @@ import (
 )
 
 const (
-	// A vertex is one block if it has at most wantedBlock markings, or if
-	// its parts would have under leastBlock on average, as on a long queue.
-	wantedBlock  = 320
-	leastBlock   = 24
+	// A vertex is one block if it has at most wantedBlock markings, or if its parts would have under
+	// leastBlock on average, as on a long queue. These round figures trade the overhead of each block
+	// against the size of the kernels.
+	wantedBlock = 320
+	leastBlock  = 24
+	// largestBlock keeps a kernel's indices and the workers' scratch small.
 	largestBlock = 1 << 24
 )
 
@@ -30,6 +32,7 @@ type Chain struct {
 	decoded      map[decoding][]zdd.Branch
 }
 
+// decoding is the key under which row caches the branches of a node.
 type decoding struct {
 	position
 	transposed bool
@@ -56,10 +59,12 @@ func (s *Space) Chain() (*Chain, error) {
 	return c, s.Err()
 }
 
+// size counts the markings of the last vertex, the root.
 func size(vertices []*vertex) (all *big.Int) {
 	sizes := map[*vertex]*big.Int{}
 	for _, v := range vertices {
-		if all = new(big.Int); v.edges == nil {
+		all = new(big.Int)
+		if v.edges == nil {
 			all.SetInt64(1)
 		}
 		for _, e := range v.edges {
@@ -81,7 +86,7 @@ func number(vertices []*vertex, placeAt []int, descending []bool) {
 		for i, e := range v.edges {
 			v.edges[i].offset, v.size = v.size, v.size+e.to.size
 		}
-		v.whole = v.size <= wantedBlock || (v.size < leastBlock*len(v.edges) && v.size <= largestBlock)
+		v.isBlock = v.size <= wantedBlock || (v.size < leastBlock*len(v.edges) && v.size <= largestBlock)
 	}
 }
 

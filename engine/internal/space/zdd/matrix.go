@@ -10,7 +10,10 @@ import (
 // mostDoublings is enough for a loop of immediate transitions that is left with a probability of 1e-280.
 const mostDoublings = 1000
 
-// matrices are the net's moves between all its markings, with the vanishing ones eliminated.
+// matrices are the net's moves between all its markings, with the vanishing ones eliminated. With T and V
+// for the tangible and the vanishing markings, R for rates and P for probabilities,
+//
+//	rates = R_TT + R_TV · (I - P_VV)⁻¹ · P_VT
 type matrices struct {
 	*Space
 	// square has every row and column.
@@ -36,10 +39,10 @@ func (s *Space) newMatrices() *matrices {
 	m.delayed = zdd.Diagram{Set: m.square}
 	immediate := m.delayed
 	for _, a := range s.timed {
-		m.delayed = s.Apply(zdd.Plus, m.delayed, m.whole(a))
+		m.delayed = s.Apply(zdd.Plus, m.delayed, m.globalRates(a))
 	}
 	for _, a := range s.immediates {
-		immediate = s.Apply(zdd.Plus, immediate, m.whole(a))
+		immediate = s.Apply(zdd.Plus, immediate, m.globalRates(a))
 	}
 	m.weights = m.rowSums(immediate)
 	m.eliminate(s.Apply(zdd.Over, immediate, m.weights))
@@ -48,12 +51,13 @@ func (s *Space) newMatrices() *matrices {
 	return m
 }
 
-// whole composes an activity with the identity on the places that it leaves alone, in the markings where it may fire.
-func (m *matrices) whole(a *activity) zdd.Diagram {
+// globalRates composes an activity with the identity on the places that it leaves alone, in the markings where it may fire.
+func (m *matrices) globalRates(a *activity) zdd.Diagram {
 	others := slices.DeleteFunc(slices.Clone(m.ranks), func(rank int) bool { return slices.Contains(a.writes, rank) })
 	return m.Apply(zdd.Times, m.Apply(zdd.Times, m.classes[a.class], m.Identity(others, m.most)), a.rates)
 }
 
+// rowSums returns a vector over the rows.
 func (m *matrices) rowSums(matrix zdd.Diagram) zdd.Diagram {
 	return m.Abstract(zdd.Plus, matrix, m.rows)
 }
@@ -72,13 +76,15 @@ func (m *matrices) multiply(a, b zdd.Diagram) zdd.Diagram {
 	return m.Product(zdd.Plus, m.Relabel(a, zdd.Column, zdd.Via), m.Relabel(b, zdd.Row, zdd.Via), b.Set)
 }
 
-// eliminate doubles the number of immediate firings that it accounts for until no path is left.
-// Scaling the rows back to 1 each time keeps rounding from doubling too, and nothing is subtracted.
+// eliminate doubles the number of immediate firings that it accounts for until no path is left. Scaling
+// the rows back to 1 each time keeps rounding from doubling too, and nothing is subtracted. It uses (I -
+// P)⁻¹ = (I + P)(I + P²)(I + P⁴)…, so paths of n firings take log₂ n squarings.
 func (m *matrices) eliminate(jumps zdd.Diagram) {
 	outcomes, power := m.byTarget(jumps)
 	for !power.IsZero() && m.Err() == nil {
 		m.job.Progress("eliminating vanishing markings", -1, "%d diagram nodes", m.Nodes())
-		if m.powers = append(m.powers, power); len(m.powers) > mostDoublings {
+		m.powers = append(m.powers, power)
+		if len(m.powers) > mostDoublings {
 			m.Fail(diag.Errorf(diag.BadModel, "timeless trap: a loop of immediate transitions is left too rarely to be told from one that is never left"))
 		}
 		outcomes, power = m.Apply(zdd.Plus, outcomes, m.multiply(power, outcomes)), m.multiply(power, power)

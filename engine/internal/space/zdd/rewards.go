@@ -11,7 +11,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// keptValues bounds the values of whole blocks that a field remembers.
+// keptValues bounds the values of whole blocks that a field remembers. It is a round figure, 8 MB, which
+// trades memory against filling a block again.
 const keptValues = 1 << 20
 
 // reward is a function of the rows of some ascending ranks.
@@ -61,24 +62,26 @@ func (c *Chain) SelfLoops() chain.Field {
 	return c.field(reward{c.Product(zdd.Plus, c.rates, c.Identity(c.ranks, c.most), c.rows), c.ranks})
 }
 
-// reading is a reward on its way down the diagram.
-type reading struct {
+// subReward is what is left of a reward once the ranks above a vertex are fixed.
+type subReward struct {
 	*reward
 	node zdd.Node
 }
 
 // along returns r below an edge of v.
-func (c *Chain) along(r reading, v *vertex, e edge) reading {
+func (c *Chain) along(r subReward, v *vertex, e edge) subReward {
 	if _, reads := slices.BinarySearch(r.ranks, v.rank); reads {
 		branches := c.row(decoding{position: position{r.node, v.rank}}, e.tokens)
-		if r.node = 0; len(branches) > 0 {
+		r.node = 0
+		if len(branches) > 0 {
 			r.node = branches[0].Rest
 		}
 	}
 	return r
 }
 
-func (c *Chain) fill(values []float64, v *vertex, r reading) {
+// fill adds the reward in each marking of v to values.
+func (c *Chain) fill(values []float64, v *vertex, r subReward) {
 	if r.node == 0 || len(r.ranks) == 0 || v.rank > r.ranks[len(r.ranks)-1] {
 		floats.AddConst(c.Value(r.node), values)
 		return
@@ -91,18 +94,18 @@ func (c *Chain) fill(values []float64, v *vertex, r reading) {
 // field is the sum of rewards, in one traversal.
 func (c *Chain) field(rewards ...reward) chain.Field {
 	type key struct {
-		reading
+		subReward
 		*vertex
 	}
 	return func(visit func(first int, values []float64)) error {
 		tables, kept := map[key][]float64{}, 0
 		var sum []float64
-		var descend func(v *vertex, first int, readings []reading)
-		descend = func(v *vertex, first int, readings []reading) {
-			if !v.whole {
-				below := make([]reading, len(readings))
+		var descend func(v *vertex, first int, subRewards []subReward)
+		descend = func(v *vertex, first int, subRewards []subReward) {
+			if !v.isBlock {
+				below := make([]subReward, len(subRewards))
 				for _, e := range v.edges {
-					for i, r := range readings {
+					for i, r := range subRewards {
 						below[i] = c.along(r, v, e)
 					}
 					if c.Spend(1) {
@@ -112,10 +115,11 @@ func (c *Chain) field(rewards ...reward) chain.Field {
 				return
 			}
 			sum = append(sum[:0], make([]float64, v.size)...)
-			for _, r := range readings {
+			for _, r := range subRewards {
 				table := tables[key{r, v}]
 				if table == nil {
-					if kept += v.size; kept > keptValues {
+					kept += v.size
+					if kept > keptValues {
 						clear(tables)
 						kept = 0
 					}
@@ -127,11 +131,11 @@ func (c *Chain) field(rewards ...reward) chain.Field {
 			}
 			visit(first, sum)
 		}
-		readings := make([]reading, len(rewards))
+		subRewards := make([]subReward, len(rewards))
 		for i := range rewards {
-			readings[i] = reading{&rewards[i], rewards[i].Node}
+			subRewards[i] = subReward{&rewards[i], rewards[i].Node}
 		}
-		descend(c.root, 0, readings)
+		descend(c.root, 0, subRewards)
 		return c.Err()
 	}
 }

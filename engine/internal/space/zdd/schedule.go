@@ -7,15 +7,15 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/numeric/block"
 )
 
-// part is a submatrix of the rates, with the columns that it covers.
-type part struct {
+// submatrix is a node of the rates, with the columns that it covers and the state number of the first.
+type submatrix struct {
 	node    zdd.Node
 	columns *vertex
 	first   int
 }
 
-// cutter cuts the matrix diagram into blocks at the top and kernels at the bottom.
-type cutter struct {
+// scheduler cuts the matrix diagram into blocks at the top and kernels at the bottom.
+type scheduler struct {
 	*Chain
 	transposed bool
 	emit       func(block.Rows) error
@@ -24,7 +24,7 @@ type cutter struct {
 	known map[kernelKey]block.Term
 	terms []block.Term
 	// parts has scratch space for each rank.
-	parts [][]part
+	parts [][]submatrix
 }
 
 type kernelKey struct {
@@ -32,33 +32,35 @@ type kernelKey struct {
 	rows, columns *vertex
 }
 
+// schedule describes the rate matrix, or its transpose, block by block.
 func (c *Chain) schedule(transposed bool) block.Source {
 	return func(emit func(block.Rows) error) error {
-		k := cutter{Chain: c, transposed: transposed, emit: emit, grouping: block.NewGrouping(c.Size())}
-		k.known, k.parts = map[kernelKey]block.Term{}, make([][]part, len(c.ranks))
-		var all []part
+		k := scheduler{Chain: c, transposed: transposed, emit: emit, grouping: block.NewGrouping(c.Size())}
+		k.known, k.parts = map[kernelKey]block.Term{}, make([][]submatrix, len(c.ranks))
+		var all []submatrix
 		if !c.rates.IsZero() {
-			all = []part{{c.rates.Node, c.root, 0}}
+			all = []submatrix{{c.rates.Node, c.root, 0}}
 		}
 		return k.descend(c.root, 0, all)
 	}
 }
 
 // below returns what is left of some parts in the rows that go along an edge of v.
-func (k *cutter) below(v *vertex, e edge, parts []part) []part {
+func (k *scheduler) below(v *vertex, e edge, parts []submatrix) []submatrix {
 	next := k.parts[v.rank][:0]
 	for _, p := range parts {
 		for _, b := range k.row(decoding{position{p.node, v.rank}, k.transposed}, e.tokens) {
 			column := p.columns.find(b.Column)
-			next = append(next, part{b.Rest, column.to, p.first + column.offset})
+			next = append(next, submatrix{b.Rest, column.to, p.first + column.offset})
 		}
 	}
 	k.parts[v.rank] = next
 	return next
 }
 
-func (k *cutter) descend(v *vertex, first int, parts []part) error {
-	if v.whole {
+// descend emits the blocks below v, whose first state is first.
+func (k *scheduler) descend(v *vertex, first int, parts []submatrix) error {
+	if v.isBlock {
 		return k.block(v, first, parts)
 	}
 	for i, e := range v.edges {
@@ -70,7 +72,8 @@ func (k *cutter) descend(v *vertex, first int, parts []part) error {
 	return nil
 }
 
-func (k *cutter) block(v *vertex, first int, parts []part) error {
+// block emits the rows of v, with one term for each submatrix.
+func (k *scheduler) block(v *vertex, first int, parts []submatrix) error {
 	k.terms = k.terms[:0]
 	for _, p := range parts {
 		key := kernelKey{p.node, v, p.columns}
@@ -90,10 +93,10 @@ func (k *cutter) block(v *vertex, first int, parts []part) error {
 }
 
 // term expands a submatrix, and recognises a multiple of the identity.
-func (k *cutter) term(rows *vertex, p part) block.Term {
+func (k *scheduler) term(rows *vertex, p submatrix) block.Term {
 	var entries []block.Entry
-	var expand func(v *vertex, first int, parts []part)
-	expand = func(v *vertex, first int, parts []part) {
+	var expand func(v *vertex, first int, parts []submatrix)
+	expand = func(v *vertex, first int, parts []submatrix) {
 		if v.edges == nil {
 			for _, p := range parts {
 				entries = append(entries, block.Entry{Row: int32(first), Column: int32(p.first), Weight: k.Value(p.node)})
@@ -105,7 +108,7 @@ func (k *cutter) term(rows *vertex, p part) block.Term {
 			}
 		}
 	}
-	expand(rows, 0, []part{{p.node, p.columns, 0}})
+	expand(rows, 0, []submatrix{{p.node, p.columns, 0}})
 	weight := entries[0].Weight
 	if len(entries) == rows.size && !slices.ContainsFunc(entries, func(e block.Entry) bool { return e.Row != e.Column || e.Weight != weight }) {
 		return block.Term{Weight: weight}

@@ -25,7 +25,7 @@ func (s Sets) All() zdd.Diagram { return s.space.tangible() }
 
 // Initial is the set of the first tangible markings.
 func (s Sets) Initial() zdd.Diagram {
-	return s.settle(s.space.singleton(s.space.counts(s.space.net.Initial)))
+	return s.tangibleClosure(s.space.singleton(s.space.counts(s.space.net.Initial)))
 }
 
 // And is the intersection.
@@ -45,7 +45,7 @@ func (s Sets) Count(a zdd.Diagram) *big.Int {
 	if a.IsZero() {
 		return new(big.Int)
 	}
-	return s.space.tally(s.space.decode(a)).Count
+	return s.space.summarize(s.space.decode(a)).Count
 }
 
 // Deadlocks is the set of markings that enable nothing.
@@ -96,7 +96,7 @@ func (s Sets) decide(e *expr.Expr) (holds, undefined zdd.Diagram) {
 	return decided, s.Minus(undefined, decided)
 }
 
-// Preceding has the markings with a successor in a, a deadlock being its own.
+// Preceding has the markings with a successor in a, a deadlock being its own. It is EX a in CTL.
 func (s Sets) Preceding(a zdd.Diagram) zdd.Diagram {
 	before, targets := s.And(a, s.Deadlocks()), s.space.leadingTo(a, s.space.reachable, s.space.immediates)
 	for _, t := range s.space.timed {
@@ -105,13 +105,15 @@ func (s Sets) Preceding(a zdd.Diagram) zdd.Diagram {
 	return before
 }
 
-// Reaching has goal, and the markings with a path to it that stays in through until then.
+// Reaching has goal, and the markings with a path to it that stays in through until then. It is E[through
+// U goal].
 func (s Sets) Reaching(goal, through zdd.Diagram) zdd.Diagram {
 	allowed := s.Or(through, s.Minus(s.space.reachable, s.All()))
 	return s.And(s.All(), s.space.leadingTo(goal, allowed, s.space.activities))
 }
 
-// Staying has the markings with an endless path within a.
+// Staying has the markings with an endless path within a. It is EG a, the greatest fixed point of X = a ∩
+// EX X.
 func (s Sets) Staying(a zdd.Diagram) zdd.Diagram {
 	for before := (zdd.Diagram{}); a != before; {
 		before, a = a, s.And(a, s.Preceding(a))
@@ -137,14 +139,14 @@ func (s Sets) Route(goal, through zdd.Diagram) iter.Seq[model.Marking] {
 			for _, t := range s.space.timed {
 				next = s.Or(next, s.space.image(t, from))
 			}
-			next = s.settle(next)
+			next = s.tangibleClosure(next)
 		}
 	}
 }
 
-// settle returns the tangible markings that some markings are or lead to in no time.
-func (s Sets) settle(set zdd.Diagram) zdd.Diagram {
-	s.space.chain(s.space.immediates, func(a *activity) bool {
+// tangibleClosure returns the tangible markings that some markings are or lead to in no time.
+func (s Sets) tangibleClosure(set zdd.Diagram) zdd.Diagram {
+	s.space.chainToFixpoint(s.space.immediates, func(a *activity) bool {
 		before := set
 		set = s.Or(set, s.space.image(a, s.And(set, s.space.classes[a.class])))
 		return set != before

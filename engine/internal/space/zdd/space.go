@@ -56,7 +56,8 @@ func Explore(j *job.Job, net *model.Net, pause func() error) (*Space, error) {
 	}
 	s.generate()
 	s.findTrap()
-	if s.Poll = nil; s.Err() != nil {
+	s.Poll = nil
+	if s.Err() != nil {
 		s.Release()
 		return nil, s.watch.Explain(s.Err())
 	}
@@ -97,6 +98,7 @@ func (s *Space) Firings() int64 { return s.firings }
 
 func (s *Space) tangible() zdd.Diagram { return s.classes[len(s.classes)-1] }
 
+// counts returns the tokens of m by rank.
 func (s *Space) counts(m model.Marking) []int64 {
 	counts := make([]int64, len(s.placeAt))
 	for rank, place := range s.placeAt {
@@ -121,22 +123,25 @@ func (s *Space) anyOf(set zdd.Diagram) model.Marking {
 	return m
 }
 
+// generate finds the reachable markings. An activity fires only from the markings of its own priority
+// class.
 func (s *Space) generate() {
-	s.admit(s.singleton(s.counts(s.net.Initial)))
-	s.chain(s.activities, func(a *activity) bool {
+	s.addReachable(s.singleton(s.counts(s.net.Initial)))
+	s.chainToFixpoint(s.activities, func(a *activity) bool {
 		from := s.classes[a.class]
 		if a.firedOn == from.Node {
 			return false
 		}
 		a.firedOn = from.Node
-		s.learn(a, from)
-		return s.admit(s.image(a, from))
+		s.extend(a, from)
+		return s.addReachable(s.image(a, from))
 	})
 }
 
-// chain steps with each activity in turn until none gains anything. New markings are fed in at once, and
-// the neighbours of an activity that gained go next, so that a token is followed along its way.
-func (s *Space) chain(activities []*activity, step func(*activity) (gained bool)) {
+// chainToFixpoint steps with each activity in turn until none gains anything. New markings are fed in at
+// once, and the neighbours of an activity that gained go next, so that a token is followed along its way.
+// This is known as chaining (Roig, Cortadella and Pastor, 1995).
+func (s *Space) chainToFixpoint(activities []*activity, step func(*activity) (gained bool)) {
 	eligible, waiting := map[*activity]bool{}, map[*activity]bool{}
 	for _, a := range activities {
 		eligible[a] = true
@@ -150,7 +155,9 @@ func (s *Space) chain(activities []*activity, step func(*activity) (gained bool)
 				if !step(a) {
 					continue
 				}
-				for gained = true; step(a) && s.Err() == nil; {
+				gained = true
+				for step(a) && s.Err() == nil {
+					// The same activity goes on for as long as it gains.
 				}
 				for _, rank := range a.reads {
 					for _, next := range s.readers[rank] {
@@ -164,10 +171,11 @@ func (s *Space) chain(activities []*activity, step func(*activity) (gained bool)
 	}
 }
 
-// admit adds markings to the reachable ones and to their classes, and reports whether any was new.
-func (s *Space) admit(markings zdd.Diagram) bool {
+// addReachable adds markings to the reachable ones and to their classes, and reports whether any was new.
+func (s *Space) addReachable(markings zdd.Diagram) bool {
 	before := s.reachable
-	if s.reachable = s.Apply(zdd.Or, before, markings); s.reachable == before {
+	s.reachable = s.Apply(zdd.Or, before, markings)
+	if s.reachable == before {
 		return false
 	}
 	last := len(s.classes) - 1
@@ -180,7 +188,7 @@ func (s *Space) admit(markings zdd.Diagram) bool {
 		unclaimed := rest
 		for _, a := range s.immediates {
 			if a.class == class && !rest.IsZero() {
-				s.learn(a, rest)
+				s.extend(a, rest)
 				unclaimed = s.Apply(zdd.Unless, unclaimed, a.enabled)
 			}
 		}
@@ -192,7 +200,7 @@ func (s *Space) admit(markings zdd.Diagram) bool {
 
 // leadingTo returns the markings from which some activities lead into a set by way of allowed ones.
 func (s *Space) leadingTo(set, allowed zdd.Diagram, activities []*activity) zdd.Diagram {
-	s.chain(activities, func(a *activity) bool {
+	s.chainToFixpoint(activities, func(a *activity) bool {
 		before := set
 		if set != s.reachable {
 			set = s.Apply(zdd.Or, set, s.Apply(zdd.Times, s.preimage(a, set), allowed))

@@ -13,11 +13,14 @@ import (
 type vertex struct {
 	rank  int
 	edges []edge
-	// size and whole are set once the markings are numbered. whole makes them one block.
-	size  int
-	whole bool
+	// size and isBlock are set once the markings are numbered. isBlock makes them one block of the
+	// schedule.
+	size    int
+	isBlock bool
 }
 
+// edge leads to the markings with so many tokens at a vertex's rank. offset counts those that come before
+// them.
 type edge struct {
 	tokens int64
 	to     *vertex
@@ -56,12 +59,13 @@ func (s *Space) Count() *big.Int { return s.Sets().Count(s.tangible()) }
 
 // Summary describes the tangible markings.
 func (s *Space) Summary() (chain.Summary, error) {
-	summary := s.tally(s.decode(s.tangible()))
+	summary := s.summarize(s.decode(s.tangible()))
 	summary.Deadlock = !s.Sets().Deadlocks().IsZero()
 	return summary, s.Err()
 }
 
-func (s *Space) tally(vertices []*vertex) chain.Summary {
+// summarize counts the markings and finds their extremes, in one pass from the bottom up.
+func (s *Space) summarize(vertices []*vertex) chain.Summary {
 	places, census := len(s.placeAt), s.net.Lumping
 	summary := chain.Summary{Min: slices.Repeat([]int64{math.MaxInt64}, places), Max: make([]int64, places)}
 	counts, tokens := map[*vertex]*big.Int{}, map[*vertex]*big.Int{}
@@ -79,7 +83,8 @@ func (s *Space) tally(vertices []*vertex) chain.Summary {
 				}
 				held.Mul(held, big.NewInt(census.Tokens[place]))
 			}
-			if count.Add(count, ways); held.Add(held, tokens[e.to]).Cmp(most) > 0 {
+			count.Add(count, ways)
+			if held.Add(held, tokens[e.to]).Cmp(most) > 0 {
 				most = held
 			}
 		}

@@ -10,7 +10,7 @@ import (
 // Alternatives returns orders that rest on other evidence than the one that Analyze
 // found, each both ways up: the net's declared units, its events alone, and the
 // order in which it was written. They share that one's Bounds.
-func Alternatives(j *job.Job, net *model.Net, couplings [][]int, favourite *Layout) ([]*Layout, error) {
+func Alternatives(j *job.Job, net *model.Net, couplings [][]int, primary *Layout) ([]*Layout, error) {
 	events, places := eventGraph(net, couplings), len(net.Places)
 	var orders [][]int
 	for _, groups := range []*partition{unitPartition(net), singletons(places)} {
@@ -30,16 +30,17 @@ func Alternatives(j *job.Job, net *model.Net, couplings [][]int, favourite *Layo
 			orders = append(orders, best.order)
 		}
 	}
-	all := []*Layout{favourite, favourite.Reversed()}
+	all := []*Layout{primary, primary.Reversed()}
 	for _, order := range append(orders, identity(places)) {
 		if !slices.ContainsFunc(all, func(l *Layout) bool { return slices.Equal(l.Order, order) }) {
-			l := &Layout{Order: order, Components: slices.Collect(slices.Chunk(order, 1)), Bounds: favourite.Bounds}
+			l := &Layout{Order: order, Components: slices.Collect(slices.Chunk(order, 1)), Bounds: primary.Bounds}
 			all = append(all, l, l.Reversed())
 		}
 	}
 	return all[1:], nil
 }
 
+// singletons puts each place in a group of its own.
 func singletons(places int) *partition {
 	p := &partition{groupOf: make([]int, places)}
 	for place := range places {

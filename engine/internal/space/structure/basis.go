@@ -8,9 +8,10 @@ import (
 )
 
 const (
-	// prime is the modulus of a trellis, where only rank matters and so nothing need overflow.
+	// prime, 2^31-1, is the modulus of a spanBasis, where only rank matters and so nothing need overflow.
 	prime = maxCoefficient
-	// maxLayers is how many classes of token range are told apart.
+	// maxLayers is how many classes of token range are told apart. Each makes the predicted width finer,
+	// and adds a basis to update at every swap. It is a round figure.
 	maxLayers = 3
 )
 
@@ -62,7 +63,8 @@ func newLayers(flows []vector, ranges []float64) []layer {
 func (v vector) reduce() vector {
 	kept := v[:0]
 	for _, t := range v {
-		if t.value %= prime; t.value != 0 {
+		t.value %= prime
+		if t.value != 0 {
 			kept = append(kept, t)
 		}
 	}
@@ -81,20 +83,24 @@ type span struct {
 	end   [2]int
 }
 
-// trellis keeps a basis of flows in which no two share a top or a bottom place.
-// No basis has fewer flows across any cut, so their number is the cut's rank.
-type trellis struct {
-	weight   float64
+// spanBasis keeps a basis of flows in minimal-span form: no two share a top place, and no two a bottom
+// place. No basis has fewer flows across any cut, so their number is the cut's rank. Coding theory knows
+// this as the generator matrix of a minimal trellis (McEliece, 1996). Swapping two adjacent levels takes
+// at most one row operation for each end.
+type spanBasis struct {
+	weight float64
+	// position gives each place's index in the order, from the top.
 	position []int
 	// owner gives, for each end, the span that has it at a place.
 	owner   [2][]*span
 	scratch vector
-	effort  *int
+	// effort is the work that is left, shared with the profile.
+	effort *int
 }
 
-// newTrellis returns nil if the effort runs out. It shares position with the caller.
-func newTrellis(l layer, position []int, effort *int) *trellis {
-	t := &trellis{weight: l.weight, position: position, effort: effort}
+// newSpanBasis returns nil if the effort runs out. It shares position with the caller.
+func newSpanBasis(l layer, position []int, effort *int) *spanBasis {
+	t := &spanBasis{weight: l.weight, position: position, effort: effort}
 	t.owner = [2][]*span{make([]*span, len(position)), make([]*span, len(position))}
 	spans := make([]span, len(l.flows))
 	for i, flow := range l.flows {
@@ -102,7 +108,8 @@ func newTrellis(l layer, position []int, effort *int) *trellis {
 	}
 	for side := range t.owner {
 		for i := range spans {
-			if t.insert(&spans[i], side); *effort < 0 {
+			t.insert(&spans[i], side)
+			if *effort < 0 {
 				return nil
 			}
 		}
@@ -111,7 +118,7 @@ func newTrellis(l layer, position []int, effort *int) *trellis {
 }
 
 // insert shortens s, or the spans in its way, until each has its own place on one side.
-func (t *trellis) insert(s *span, side int) {
+func (t *spanBasis) insert(s *span, side int) {
 	for len(s.terms) > 0 && *t.effort >= 0 {
 		t.findEnds(s)
 		place := s.end[side]
@@ -120,11 +127,12 @@ func (t *trellis) insert(s *span, side int) {
 			t.owner[side][place] = s
 			return
 		}
-		t.owner[side][place], s = t.settle(holder, s, side, place)
+		t.owner[side][place], s = t.eliminate(holder, s, side, place)
 	}
 }
 
-func (t *trellis) findEnds(s *span) {
+// findEnds sets the top and bottom place of s.
+func (t *spanBasis) findEnds(s *span) {
 	first, last := s.terms[0].index, s.terms[0].index
 	for _, place := range s.terms[1:] {
 		if t.position[place.index] < t.position[first] {
@@ -136,9 +144,9 @@ func (t *trellis) findEnds(s *span) {
 	s.end = [2]int{first, last}
 }
 
-// settle removes place from whichever of two spans reaches further away from
+// eliminate removes place from whichever of two spans reaches further away from
 // side. That one's far end stays where it is, unless both have the same.
-func (t *trellis) settle(a, b *span, side, place int) (kept, changed *span) {
+func (t *spanBasis) eliminate(a, b *span, side, place int) (kept, changed *span) {
 	far := 1 - side
 	if (t.position[a.end[far]] > t.position[b.end[far]]) == (far == bottom) {
 		a, b = b, a
@@ -149,8 +157,8 @@ func (t *trellis) settle(a, b *span, side, place int) (kept, changed *span) {
 	return a, b
 }
 
-// overtake restores one side after inner has moved outwards past its neighbour outer.
-func (t *trellis) overtake(side, outer, inner int) {
+// updateAfterSwap restores one side after inner has moved outwards past its neighbour outer.
+func (t *spanBasis) updateAfterSwap(side, outer, inner int) {
 	owner := t.owner[side]
 	s := owner[outer]
 	if s == nil || s.terms.at(inner) == 0 {
@@ -158,7 +166,7 @@ func (t *trellis) overtake(side, outer, inner int) {
 	}
 	var rest *span
 	if owner[inner] != nil {
-		s, rest = t.settle(s, owner[inner], side, inner)
+		s, rest = t.eliminate(s, owner[inner], side, inner)
 		rest.end[side] = outer
 	}
 	s.end[side] = inner
@@ -166,7 +174,7 @@ func (t *trellis) overtake(side, outer, inner int) {
 }
 
 // step is how much the logarithm of the width grows from above a place to below it.
-func (t *trellis) step(place int) float64 {
+func (t *spanBasis) step(place int) float64 {
 	switch opens, closes := t.owner[top][place] != nil, t.owner[bottom][place] != nil; {
 	case opens == closes:
 		return 0
