@@ -7,7 +7,8 @@ import (
 	"golang.org/x/text/width"
 )
 
-// caretReach is how many characters are shown on either side of a fault.
+// caretReach is how many characters are shown on either side of a fault. It is a round figure: more wraps in a
+// terminal, which misplaces the mark.
 const caretReach = 60
 
 // caret shows text on one line, and on the next a mark under its column-th character.

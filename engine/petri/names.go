@@ -8,7 +8,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/syntax/spell"
 )
 
-// idsListed is how many of the nodes that share a name an error lists.
+// idsListed is how many of the nodes that share a name an error lists. It is a round figure that keeps the message
+// short.
 const idsListed = 8
 
 // Names resolves references to the nodes of a net: by a name that is unique
@@ -55,26 +56,29 @@ func (n *Names) TransitionRef(i int) string { return n.transitions.refs[i] }
 type directory struct {
 	kind  string
 	nodes []Node
+	// refs has the reference of each node, and index the node of each id and usable name.
 	refs  []string
 	index map[string]int
 }
 
+// newDirectory gives each node its name as its reference if that is unique, and otherwise its id.
 func newDirectory(kind string, nodes []Node) directory {
 	d := directory{kind: kind, nodes: nodes, refs: make([]string, len(nodes)), index: make(map[string]int, len(nodes))}
-	bearers := make(map[string]int, len(nodes))
+	nameCounts := make(map[string]int, len(nodes))
 	for _, node := range nodes {
-		bearers[node.Name]++
+		nameCounts[node.Name]++
 	}
 	named := make(map[string]int, len(nodes))
 	var nameless []int
 	for i, node := range nodes {
 		d.index[node.ID] = i
-		if node.Name != "" && bearers[node.Name] == 1 {
+		if node.Name != "" && nameCounts[node.Name] == 1 {
 			named[node.Name] = i
 		} else {
 			nameless = append(nameless, i)
 		}
 	}
+	// A node that goes by its id takes that word from any node so named, which then goes by its id too.
 	for k := 0; k < len(nameless); k++ {
 		id := nodes[nameless[k]].ID
 		d.refs[nameless[k]] = id
@@ -89,6 +93,7 @@ func newDirectory(kind string, nodes []Node) directory {
 	return d
 }
 
+// resolve returns the node that ref refers to, or says whether ref is unknown or ambiguous.
 func (d *directory) resolve(ref string) (int, error) {
 	if i, ok := d.index[ref]; ok {
 		return i, nil

@@ -21,6 +21,7 @@ func invalid(node string, line int, format string, args ...any) error {
 	return diag.Errorf(diag.BadModel, format, args...).At(node, line)
 }
 
+// validateIDs checks that every place and transition has an id that no other node has.
 func (n *Net) validateIDs() error {
 	kinds := make(map[string]string, len(n.Places)+len(n.Transitions))
 	claim := func(kind string, node Node) error {

@@ -39,6 +39,7 @@ type cut struct {
 	at    int64
 }
 
+// halves returns the two boxes into which a cut divides b.
 func (b box) halves(c cut) (lower, upper box) {
 	s := b.span(c.place)
 	lower, upper = box{b.variables, maps.Clone(b.narrowed)}, box{b.variables, maps.Clone(b.narrowed)}
@@ -65,6 +66,7 @@ type moved struct {
 	corner model.Marking
 }
 
+// interval is the range of a place's tokens after the firings.
 func (m moved) interval(place int) model.Interval {
 	s, least := m.span(place), float64(m.corner[place])
 	if s.hi == NoBound {

@@ -2,29 +2,31 @@ package plain
 
 import (
 	"cmp"
-	"encoding/binary"
 	"math"
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
-// stepWork is the cost of looking at a marking or a box, besides its token counts.
+// stepWork is the cost of looking at a marking or a box, besides its token counts. It is a round figure, which
+// keeps a net with few places from taking very many steps within maxWork.
 const stepWork = 200
 
 // cases finds the cuts after which immediate transitions act alike throughout a box.
 type cases struct {
 	*compiler
-	// enabling has each transition's conditions, and sensors each place's immediate transitions that depend on it.
-	enabling [][]*model.Func
-	sensors  [][]int
-	empty    model.Marking
-	work     int
+	// enabling has each transition's conditions, and dependents the immediate transitions that depend on each place.
+	enabling   [][]*model.Func
+	dependents [][]int
+	// empty is the marking without tokens.
+	empty model.Marking
+	// work is the work done so far, in the units of maxWork.
+	work int
 }
 
 func newCases(c *compiler) *cases {
 	places := len(c.net.Places)
-	k := &cases{compiler: c, enabling: make([][]*model.Func, len(c.net.Transitions)), sensors: make([][]int, places), empty: make(model.Marking, places)}
+	k := &cases{compiler: c, enabling: make([][]*model.Func, len(c.net.Transitions)), dependents: make([][]int, places), empty: make(model.Marking, places)}
 	for t := range c.net.Transitions {
 		for _, condition := range c.conditions(&c.net.Transitions[t]) {
 			k.enabling[t] = append(k.enabling[t], model.Compile(condition))
@@ -33,7 +35,7 @@ func newCases(c *compiler) *cases {
 	for _, t := range c.immediates {
 		for _, f := range slices.Concat(k.enabling[t], multiplicities(c.net.Transitions[t].Arcs...)) {
 			for _, p := range f.Places {
-				k.sensors[p] = append(k.sensors[p], t)
+				k.dependents[p] = append(k.dependents[p], t)
 			}
 		}
 	}
@@ -49,9 +51,11 @@ func multiplicities(arcs ...model.Arc) []*model.Func {
 	return slices.DeleteFunc(funcs, func(f *model.Func) bool { return f == nil })
 }
 
-func (k *cases) sensed(place int) bool { return len(k.sensors[place]) > 0 }
+func (k *cases) hasDependents(place int) bool { return len(k.dependents[place]) > 0 }
 
-func (k *cases) staysSymbolic(a model.Arc) bool { return varies(a) && !k.sensed(a.Place) }
+// staysSymbolic reports whether an arc's varying multiplicity can stay an expression, as no immediate transition
+// depends on its place.
+func (k *cases) staysSymbolic(a model.Arc) bool { return varies(a) && !k.hasDependents(a.Place) }
 
 // first returns the box in which t has the tokens that it takes, unless that is empty.
 func (k *cases) first(t *model.Transition) []box {
@@ -121,7 +125,7 @@ func (k *cases) fire(t *model.Transition, source moved) (model.Marking, *cut) {
 
 // follow visits the markings that immediate transitions lead to from first, and returns a cut if one is needed.
 func (k *cases) follow(b box, source, first model.Marking) *cut {
-	seen := map[string]bool{key(first): true}
+	seen := map[string]bool{model.Key(first): true}
 	for waiting := []model.Marking{first}; len(waiting) > 0 && k.work <= maxWork; waiting = waiting[1:] {
 		enabled, needed := k.choice(moved{b, waiting[0]}, source)
 		if needed != nil {
@@ -130,8 +134,8 @@ func (k *cases) follow(b box, source, first model.Marking) *cut {
 		for _, t := range enabled {
 			k.work += stepWork + 4*len(first)
 			next := slices.Clone(waiting[0])
-			if err := k.net.Fire(t, waiting[0], next); err == nil && !seen[key(next)] { // The resolver reports the error.
-				seen[key(next)] = true
+			if err := k.net.Fire(t, waiting[0], next); err == nil && !seen[model.Key(next)] { // The resolver reports the error.
+				seen[model.Key(next)] = true
 				waiting = append(waiting, next)
 			}
 		}
@@ -139,17 +143,9 @@ func (k *cases) follow(b box, source, first model.Marking) *cut {
 	return nil
 }
 
-func key(m model.Marking) string {
-	var bytes []byte
-	for _, tokens := range m {
-		bytes = binary.AppendVarint(bytes, tokens)
-	}
-	return string(bytes)
-}
-
 // choice returns the immediate transitions that may fire, if they, their effects and their odds are the same throughout.
 func (k *cases) choice(m moved, source model.Marking) (enabled []int, needed *cut) {
-	for _, t := range k.woken(m.corner, source) {
+	for _, t := range k.affected(m.corner, source) {
 		if len(enabled) > 0 && k.net.Transitions[t].Priority < k.net.Transitions[enabled[0]].Priority {
 			break
 		}
@@ -175,18 +171,18 @@ func (k *cases) choice(m moved, source model.Marking) (enabled []int, needed *cu
 	return enabled, nil
 }
 
-// woken lists the immediate transitions that sense a change since the tangible source, highest
-// priority first. The others are still disabled.
-func (k *cases) woken(m, source model.Marking) []int {
-	var woken []int
+// affected lists the immediate transitions that depend on a place which has changed since the tangible source,
+// highest priority first. The others are still disabled.
+func (k *cases) affected(m, source model.Marking) []int {
+	var affected []int
 	for p := range m {
 		if m[p] != source[p] {
-			woken = append(woken, k.sensors[p]...)
+			affected = append(affected, k.dependents[p]...)
 		}
 	}
-	k.work += 10 * len(woken)
-	slices.SortFunc(woken, func(a, b int) int {
+	k.work += 10 * len(affected)
+	slices.SortFunc(affected, func(a, b int) int {
 		return cmp.Or(cmp.Compare(k.net.Transitions[b].Priority, k.net.Transitions[a].Priority), cmp.Compare(a, b))
 	})
-	return slices.Compact(woken)
+	return slices.Compact(affected)
 }

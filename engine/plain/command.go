@@ -8,7 +8,7 @@ import (
 // command spells out the firing rule for one transition.
 func (c *compiler) command(index int) Command {
 	t := &c.net.Transitions[index]
-	command := Command{Transition: index, Priority: t.Priority, Guard: all(c.conditions(t)), Rate: times(c.tidy(t.Rate.Expr), c.degree(t))}
+	command := Command{Transition: index, Priority: t.Priority, Guard: all(c.conditions(t)), Rate: times(c.normalise(t.Rate.Expr), c.degree(t))}
 	for _, a := range t.Arcs {
 		if a.In != a.Out {
 			command.Updates = append(command.Updates, Update{a.Place, c.after(a)})
@@ -17,6 +17,7 @@ func (c *compiler) command(index int) Command {
 	return command
 }
 
+// all is the conjunction of some conditions.
 func all(conditions []*expr.Expr) *expr.Expr {
 	if len(conditions) < 2 {
 		return expr.New(expr.And, conditions...)
@@ -24,8 +25,10 @@ func all(conditions []*expr.Expr) *expr.Expr {
 	return model.Fold(expr.And, conditions...)
 }
 
+// is reports whether e is that literal.
 func is(e *expr.Expr, value float64) bool { return model.IsLiteral(e) && e.Value == value }
 
+// times is a × b without a factor of 1.
 func times(a, b *expr.Expr) *expr.Expr {
 	switch {
 	case is(b, 1):
@@ -36,6 +39,7 @@ func times(a, b *expr.Expr) *expr.Expr {
 	return model.Fold(expr.Mul, a, b)
 }
 
+// plus is e + change, written without a 0 or a negative number.
 func plus(e *expr.Expr, change int64) *expr.Expr {
 	switch {
 	case change == 0:
@@ -51,7 +55,7 @@ func (c *compiler) multiplicity(u model.Multiplicity) *expr.Expr {
 	if u.Varying == nil {
 		return expr.Int(u.Fixed)
 	}
-	e := c.tidy(u.Varying.Expr)
+	e := c.normalise(u.Varying.Expr)
 	if !model.IsWhole(e) {
 		return expr.New(expr.Floor, e)
 	}
@@ -84,18 +88,19 @@ func (c *compiler) conditions(t *model.Transition) []*expr.Expr {
 		conditions = append(conditions, c.arcConditions(a)...)
 	}
 	if t.Guard != nil {
-		conditions = append(conditions, c.tidy(t.Guard.Expr))
+		conditions = append(conditions, c.normalise(t.Guard.Expr))
 	}
 	working := expr.Gt
 	if !c.explored { // A negative rate may be reachable: leave it for the other tool to report.
 		working = expr.Ne
 	}
-	if condition := model.Fold(working, c.tidy(t.Rate.Expr), expr.Int(0)); !is(condition, 1) {
+	if condition := model.Fold(working, c.normalise(t.Rate.Expr), expr.Int(0)); !is(condition, 1) {
 		conditions = append(conditions, condition)
 	}
 	return conditions
 }
 
+// arcConditions returns what one arc requires: enough tokens, fewer than inhibit, and room within the capacity.
 func (c *compiler) arcConditions(a model.Arc) []*expr.Expr {
 	var conditions []*expr.Expr
 	tokens, in, out := c.tokens(a.Place), c.multiplicity(a.In), c.multiplicity(a.Out)

@@ -33,6 +33,7 @@ func Value(net *petri.Net, e *expr.Expr) (float64, error) {
 	return folded.Value, nil
 }
 
+// uses reports whether e has a node with that operator.
 func uses(e *expr.Expr, op expr.Op) (found bool) {
 	expr.Walk(e, func(part *expr.Expr) bool {
 		found = found || part.Op == op

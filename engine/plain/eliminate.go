@@ -14,6 +14,8 @@ import (
 )
 
 // Limits on an elimination: the commands that it makes, and the token counts that it looks at.
+// They are round figures: higher ones accept more nets, at the price of larger files and a longer wait for a
+// refusal.
 const (
 	maxCommands = 100_000
 	maxWork     = 100_000_000
@@ -52,6 +54,7 @@ func Eliminated(net *petri.Net) (*Program, error) {
 	return &c.Program, nil
 }
 
+// elimination turns the timed transitions of a net into commands that skip the vanishing markings.
 type elimination struct {
 	*compiler
 	cases    *cases
@@ -76,9 +79,10 @@ func (e *elimination) start() error {
 	return err
 }
 
+// transition adds the commands of a timed transition, cutting its box depth first until each part is uniform.
 func (e *elimination) transition(index int) error {
 	t, whole := &e.net.Transitions[index], e.command(index)
-	if !slices.ContainsFunc(t.Writes(), e.cases.sensed) {
+	if !slices.ContainsFunc(t.Writes(), e.cases.hasDependents) {
 		e.add(whole)
 		return nil
 	}
@@ -175,7 +179,8 @@ func (e *elimination) add(command Command) {
 			conditions = append(conditions, model.Fold(expr.Le, u.Value, expr.Int(bound)))
 		}
 	}
-	if command.Guard = all(conditions); !is(command.Guard, 0) {
+	command.Guard = all(conditions)
+	if !is(command.Guard, 0) {
 		e.Commands = append(e.Commands, command)
 	}
 }
@@ -185,6 +190,6 @@ func (e *elimination) unreachable(condition *expr.Expr) bool {
 	probed := *e.net
 	probe := model.Transition{Rate: model.Compile(expr.Num(-1)), Servers: 1, Guard: model.Compile(condition)}
 	probed.Transitions = append(slices.Clone(e.net.Transitions), probe)
-	_, err := survey(&probed)
+	_, err := summarise(&probed)
 	return err == nil
 }

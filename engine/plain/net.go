@@ -31,7 +31,8 @@ func Net(net *petri.Net) (*petri.Net, error) {
 	}
 	result.Arcs = drawnAs(net.Arcs, result.Arcs)
 	for _, label := range net.Labels {
-		if label.Value, err = scope.Bind(label.Value); err == nil {
+		if value, err := scope.Bind(label.Value); err == nil {
+			label.Value = value
 			result.Labels = append(result.Labels, label)
 		}
 	}

@@ -19,6 +19,8 @@ import (
 const NoBound = model.Unlimited
 
 // What exploring a net may take before a Program is made without its findings.
+// They are round figures: more gives exact bounds for larger nets, and delays the writing of every net that is too
+// large.
 const (
 	exploringTime   = 10 * time.Second
 	exploringMemory = 512 << 20
@@ -84,6 +86,7 @@ func Commands(net *petri.Net) (*Program, error) {
 	return &c.Program, nil
 }
 
+// compiler builds the Program of a bound net.
 type compiler struct {
 	Program
 	net        *model.Net
@@ -92,6 +95,7 @@ type compiler struct {
 	explored bool
 }
 
+// newCompiler binds a net, declares its variables and labels, and explores it.
 func newCompiler(written *petri.Net) (*compiler, error) {
 	net, scope, warnings, err := model.Bind(written, nil, false)
 	if err != nil {
@@ -108,16 +112,18 @@ func newCompiler(written *petri.Net) (*compiler, error) {
 		}
 	}
 	for _, label := range written.Labels {
-		if label.Value, err = scope.Bind(label.Value); err == nil {
-			label.Value = c.tidy(label.Value)
+		if value, err := scope.Bind(label.Value); err == nil {
+			label.Value = c.normalise(value)
 			c.Labels = append(c.Labels, label)
 		}
 	}
 	return c, c.explore()
 }
 
+// explore takes the variables' bounds from the reachable markings. Running into a limit is no error, but a fault
+// of the net is.
 func (c *compiler) explore() error {
-	summary, err := survey(c.net)
+	summary, err := summarise(c.net)
 	if err != nil && diag.KindOf(err).InputFault() {
 		return err
 	}
@@ -128,7 +134,8 @@ func (c *compiler) explore() error {
 	return nil
 }
 
-func survey(net *model.Net) (chain.Summary, error) {
+// summarise explores a net within exploringTime and exploringMemory.
+func summarise(net *model.Net) (chain.Summary, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), exploringTime)
 	defer cancel()
 	space, err := structured.Explore(job.New(ctx, 0, exploringMemory, nil), net)
@@ -138,6 +145,7 @@ func survey(net *model.Net) (chain.Summary, error) {
 	return space.Summary()
 }
 
+// boundByInvariants takes the bounds from the net's structure, so that they hold in vanishing markings too.
 func (c *compiler) boundByInvariants() error {
 	layout, err := structure.Analyze(job.Unlimited(), c.net, nil)
 	if err != nil {
@@ -153,8 +161,8 @@ func (c *compiler) tokens(place int) *expr.Expr {
 	return &expr.Expr{Op: expr.Place, Name: c.Variables[place].Name, Index: place}
 }
 
-// tidy gives each place one name, and drops the checks that merging parallel arcs adds.
-func (c *compiler) tidy(e *expr.Expr) *expr.Expr {
+// normalise gives each place one name, and drops the checks that merging parallel arcs adds.
+func (c *compiler) normalise(e *expr.Expr) *expr.Expr {
 	return expr.Rewrite(e, func(e *expr.Expr) *expr.Expr {
 		switch {
 		case e.Op == expr.Place:

@@ -2,7 +2,8 @@ package nettest
 
 import "math/big"
 
-// precision is so many bits that cancellation does no harm.
+// precision is the number of bits in the oracle's arithmetic. It is a round figure: well above the 300 that the
+// discount cancels, at the price of slower tests.
 const precision = 512
 
 // equation is one row of a linear system; nil stands for 0.
@@ -17,6 +18,8 @@ func (e equation) add(column int, x *big.Float) {
 
 // absorption returns for each vertex the probability of ending in each tangible
 // marking, followed by the mean firings of each transition on the way.
+// It solves (I − P_VV) X = [P_VT | firings] for the vanishing markings V and the tangible ones T, with each row
+// scaled by its total weight.
 func absorption(graph []vertex, tangible, transitions int) [][]float64 {
 	unknowns := len(graph) - tangible
 	var system []equation
@@ -53,7 +56,7 @@ func absorption(graph []vertex, tangible, transitions int) [][]float64 {
 	return ends
 }
 
-// gaussJordan makes a diagonally dominant system diagonal.
+// gaussJordan makes a diagonally dominant system diagonal, without pivoting, in cubic time.
 func gaussJordan(system []equation) {
 	var factor, product big.Float
 	for k, pivot := range system {

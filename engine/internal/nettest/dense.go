@@ -8,6 +8,7 @@ import (
 // vector has a number for each state.
 type vector []*big.Float
 
+// number, plus, minus, times and over are arithmetic at the oracle's precision.
 func number(x float64) *big.Float { return new(big.Float).SetPrec(precision).SetFloat64(x) }
 
 func plus(a, b *big.Float) *big.Float  { return number(0).Add(a, b) }
@@ -15,6 +16,7 @@ func minus(a, b *big.Float) *big.Float { return number(0).Sub(a, b) }
 func times(a, b *big.Float) *big.Float { return number(0).Mul(a, b) }
 func over(a, b *big.Float) *big.Float  { return number(0).Quo(a, b) }
 
+// each returns the list of at(i) for i from 0 to n−1.
 func each[E any](n int, at func(i int) E) []E {
 	all := make([]E, n)
 	for i := range all {
@@ -100,10 +102,10 @@ func (m matrix) earned(x vector, t float64) vector {
 	return each(n, func(i int) *big.Float { return bordered[i][n] })
 }
 
-// discount is a rate so slow that a test's chain has long settled before it tells.
+// discount is a rate so slow that a test's chain has long settled before it has an effect.
 const discount = 0x1p-300
 
-// forever is what each state earns at the rates x, under the discount.
+// forever is what each state earns at the rates x, under the discount: the solution of (discount·I − m) y = x.
 func (m matrix) forever(x vector) vector {
 	n := len(m)
 	system := each(n, func(i int) equation {

@@ -21,9 +21,15 @@ type Exact struct {
 }
 
 const (
+	// negligible is the value below which a result counts as 0: far above the discount, and far below the
+	// probabilities of the tests' small chains.
 	negligible = 1e-50
-	rounding   = 1e-13
-	nearness   = 1e-4
+	// rounding is the relative error allowed for the Oracle's float64 rates. It is a round figure of about a thousand
+	// roundings.
+	rounding = 1e-13
+	// nearness is the relative distance from a threshold within which either verdict passes. It is a round figure
+	// above the accuracy that tests ask for; a larger one leaves more verdicts unchecked.
+	nearness = 1e-4
 )
 
 // Answer evaluates a query. It takes time cubic in the markings, so keep them to a dozen or so.
@@ -46,6 +52,7 @@ func (o *Oracle) States(f *query.Formula) []bool {
 	return (&evaluator{Oracle: o, n: len(o.Markings)}).states(f)
 }
 
+// evaluator answers one query on the n markings of an Oracle. close becomes Exact.Close.
 type evaluator struct {
 	*Oracle
 	n     int
@@ -58,6 +65,7 @@ func (e *evaluator) all() []bool { return slices.Repeat([]bool{true}, e.n) }
 
 func (e *evaluator) not(set []bool) []bool { return e.where(func(i int) bool { return !set[i] }) }
 
+// ones is the indicator vector of a set.
 func ones(set []bool) vector { return each(len(set), func(i int) *big.Float { return truth(set[i]) }) }
 
 func (e *evaluator) dead(i int) bool { return slices.Max(e.Rates[i]) == 0 }
@@ -69,10 +77,12 @@ func (e *evaluator) start() vector {
 	return each(e.n, func(i int) *big.Float { return over(weights[i], total) })
 }
 
+// only is the distribution that is sure of one state.
 func (e *evaluator) only(state int) vector {
 	return ones(e.where(func(i int) bool { return i == state }))
 }
 
+// initially decides a state formula for the initial distribution.
 func (e *evaluator) initially(f *query.Formula) bool {
 	switch {
 	case f.Kind == query.Not:
@@ -93,6 +103,7 @@ func (e *evaluator) initially(f *query.Formula) bool {
 	return !some
 }
 
+// states returns where a state formula holds. A nil one holds everywhere.
 func (e *evaluator) states(f *query.Formula) []bool {
 	if f == nil {
 		return e.all()
@@ -164,6 +175,7 @@ func (e *evaluator) verdicts(f *query.Formula) func(support []bool, from vector)
 	}
 }
 
+// covers reports whether part is a subset of set.
 func (e *evaluator) covers(set, part []bool) bool {
 	return !slices.Contains(e.where(func(i int) bool { return part[i] && !set[i] }), true)
 }
@@ -171,23 +183,24 @@ func (e *evaluator) covers(set, part []bool) bool {
 // extremes finds where a Steady or Probability formula has the values 0 and 1.
 func (e *evaluator) extremes(f *query.Formula) (never, surely []bool) {
 	if f.Kind == query.Steady {
-		return e.zeroOrOne(generator(e.tamed(), e.all()).at(ones(e.states(f.Args[0])), math.Inf(1)))
+		return e.zeroOrOne(generator(e.unitRates(), e.all()).at(ones(e.states(f.Args[0])), math.Inf(1)))
 	}
 	p := *f.Path
 	p.From = math.Ceil(min(p.From, 1))
 	if !math.IsInf(p.To, 1) {
 		p.To = p.From + math.Ceil(min(f.Path.To-f.Path.From, 1))
 	}
-	return e.zeroOrOne(e.probabilities(e.tamed(), &p))
+	return e.zeroOrOne(e.probabilities(e.unitRates(), &p))
 }
 
-// tamed sets every rate to 1. That keeps the probabilities 0 and 1, and moves all others well away from them.
-func (e *evaluator) tamed() [][]float64 {
+// unitRates sets every rate to 1. That keeps the probabilities 0 and 1, and moves all others well away from them.
+func (e *evaluator) unitRates() [][]float64 {
 	return each(e.n, func(i int) []float64 {
 		return each(e.n, func(j int) float64 { return math.Ceil(min(e.Rates[i][j], 1)) })
 	})
 }
 
+// zeroOrOne returns where x is 0, and where it is 1, up to a negligible amount.
 func (e *evaluator) zeroOrOne(x vector) (zero, one []bool) {
 	tiny := number(negligible)
 	return e.where(func(i int) bool { return x[i].Cmp(tiny) < 0 }), e.where(func(i int) bool { return minus(number(1), x[i]).Cmp(tiny) < 0 })

@@ -15,6 +15,7 @@ func mean(from, x vector) float64 {
 	return value
 }
 
+// values returns the measure of a formula that has a number for its value.
 func (e *evaluator) values(f *query.Formula) measure {
 	var x vector
 	switch f.Kind {
@@ -30,6 +31,7 @@ func (e *evaluator) values(f *query.Formula) measure {
 	return func(from vector) (float64, float64) { return mean(from, x), negligible }
 }
 
+// probabilities returns the probability of a path formula from each state.
 func (e *evaluator) probabilities(rates [][]float64, p *query.Path) vector {
 	hold, goal := e.states(p.Hold), e.states(p.Goal)
 	switch p.Kind {
@@ -43,6 +45,8 @@ func (e *evaluator) probabilities(rates [][]float64, p *query.Path) vector {
 	}
 }
 
+// next is the probability that the first jump from a state leads into goal within the interval [a,b] of p: (rate
+// into goal / E) × (exp(−E·a) − exp(−E·b)), where E is the total rate.
 func (e *evaluator) next(rates []float64, goal []bool, state int, p *query.Path) *big.Float {
 	if e.dead(state) {
 		return truth(goal[state] && p.From == 0 && math.IsInf(p.To, 1))
@@ -53,6 +57,8 @@ func (e *evaluator) next(rates []float64, goal []bool, state int, p *query.Path)
 	return times(over(dot(row, ones(goal)), total), minus(waits(p.From), waits(p.To)))
 }
 
+// until is the probability of hold U[from,to] goal from each state, by two transient analyses (Baier, Haverkort,
+// Hermanns and Katoen, 2003).
 func (e *evaluator) until(rates [][]float64, hold, goal []bool, from, to float64) vector {
 	x := generator(rates, e.where(func(i int) bool { return hold[i] && !goal[i] })).at(ones(goal), to-from)
 	if from == 0 {
@@ -89,7 +95,7 @@ func (e *evaluator) collector(h query.Horizon) (collect func(vector) vector, end
 		return func(x vector) vector { return q.at(q.earned(x, h.To-h.From), h.From) }, endless
 	default:
 		goal := e.states(h.Goal)
-		_, surely := e.zeroOrOne(e.until(e.tamed(), e.all(), goal, 0, math.Inf(1)))
+		_, surely := e.zeroOrOne(e.until(e.unitRates(), e.all(), goal, 0, math.Inf(1)))
 		moving := e.where(func(i int) bool { return surely[i] && !goal[i] })
 		return func(x vector) vector {
 			return generator(e.Rates, moving).forever(each(e.n, func(i int) *big.Float { return times(x[i], truth(moving[i])) }))
@@ -108,6 +114,7 @@ func (e *evaluator) expectation(f *query.Formula) measure {
 	}
 }
 
+// variance is E[X²] − E[X]², whose cancellation the precision absorbs.
 func (e *evaluator) variance(f *query.Formula) measure {
 	collect, _ := e.collector(f.Horizon)
 	x := e.earnings(f.Reward, unchanged)

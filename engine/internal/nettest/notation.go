@@ -37,6 +37,7 @@ func Bind(t T, text string) *model.Net {
 	return net
 }
 
+// builder reads the notation into a net, one statement at a time.
 type builder struct {
 	t      T
 	net    *petri.Net
@@ -69,6 +70,7 @@ func (b *builder) statement(text string) {
 	}
 }
 
+// place returns the index of a place, which it adds at its first mention.
 func (b *builder) place(name string) int {
 	name = strings.TrimSpace(name)
 	if !expr.IsIdentifier(name) {
@@ -109,7 +111,8 @@ func (b *builder) option(t *petri.Transition, key, value string) {
 		}
 		t.Timing, t.Priority = petri.Immediate, priority
 	case "servers":
-		if t.InfiniteServers = value == "inf"; !t.InfiniteServers {
+		t.InfiniteServers = value == "inf"
+		if !t.InfiniteServers {
 			t.Servers = b.expr(value)
 		}
 	case "guard":

@@ -73,6 +73,7 @@ func Solve(net *model.Net) (*Oracle, error) {
 	return o, nil
 }
 
+// fill sets the Oracle's matrices. ends is the result of absorption.
 func (o *Oracle) fill(graph []vertex, ends [][]float64, transitions int) {
 	n := len(o.Markings)
 	o.Initial, o.Rates, o.Firings = ends[0][:n], zeros(n, n), zeros(transitions, n)
@@ -100,6 +101,7 @@ func zeros(rows, columns int) [][]float64 {
 	return matrix
 }
 
+// reachable builds the reachability graph breadth first, vanishing markings included.
 func reachable(net *model.Net) ([]vertex, error) {
 	graph, numbers := []vertex{{marking: net.Initial}}, map[string]int{fmt.Sprint(net.Initial): 0}
 	for i := 0; i < len(graph); i++ {

@@ -28,6 +28,7 @@ type Question struct {
 // position is a state of the core.
 type position struct{ line, x int }
 
+// wellsBuilder draws a Wells net, and keeps the rates of its core for the exact answers.
 type wellsBuilder struct {
 	random *rand.Rand
 	// lengths has the number of positions on each line.
@@ -86,17 +87,21 @@ func (b *wellsBuilder) around(centre, factor float64) float64 {
 	return centre * math.Pow(factor, 2*b.random.Float64()-1)
 }
 
+// coupling draws a weak rate, log-uniformly from 1e-15 to 1e-4.
 func (b *wellsBuilder) coupling() float64 { return math.Pow(10, -4-11*b.random.Float64()) }
 
+// somewhere draws a position on a line.
 func (b *wellsBuilder) somewhere(line int) position {
 	return position{line, b.random.IntN(b.lengths[line])}
 }
 
+// line adds a line without transitions, and returns its number.
 func (b *wellsBuilder) line(length int) int {
 	b.lengths = append(b.lengths, length)
 	return len(b.lengths) - 1
 }
 
+// well adds a birth-death line of two to five positions, and returns its number.
 func (b *wellsBuilder) well() int {
 	line, speed := b.line(2+b.random.IntN(4)), b.around(1, 10)
 	b.segment(line, 0, b.lengths[line]-1, b.around(speed, 3), b.around(speed, 3))

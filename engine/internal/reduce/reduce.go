@@ -33,6 +33,7 @@ type Reduction struct {
 	Lift func(k int, witness []int) ([]int, error)
 	// Legend, if set, tells a user what the names in Net mean.
 	Legend string
+	// Report says how Net was made from the given net.
 	Report
 }
 
@@ -78,6 +79,7 @@ func Identity(net *model.Net, formulas []*query.Formula) *Reduction {
 }
 
 // Apply runs the passes one after another, each on what the one before has left. Every formula ends in exactly one Reduction.
+// Indices, keys, reports and lifts are composed, so each result refers to what start refers to.
 func Apply(j *job.Job, passes []Pass, start *Reduction) ([]*Reduction, error) {
 	if len(passes) == 0 {
 		return []*Reduction{start}, nil

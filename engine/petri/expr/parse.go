@@ -30,7 +30,7 @@ func ParseFrom(s *lex.Scanner) *Expr {
 	return p.expression(bindsIf).Expr
 }
 
-// parser climbs precedences.
+// parser reads expressions by precedence climbing, in one pass over the tokens.
 type parser struct{ *lex.Scanner }
 
 // tree is an expression with its height.
@@ -137,6 +137,7 @@ func (p parser) sum(start int, first tree) tree {
 	return p.node(Add, start, terms...)
 }
 
+// operand reads a literal, a name, a call, a prefix operator with its operand, or an expression in parentheses.
 func (p parser) operand() tree {
 	t := p.Peek(0)
 	if p.Operand != nil {
@@ -169,6 +170,7 @@ func (p parser) operand() tree {
 	return p.leaf(t, Int(0))
 }
 
+// number refuses a literal that overflows, or that underflows to 0.
 func (p parser) number(t lex.Token) *Expr {
 	value, err := strconv.ParseFloat(t.Text, 64)
 	mantissa, _, _ := strings.Cut(strings.ToLower(t.Text), "e")
@@ -203,6 +205,7 @@ func (p parser) word(t lex.Token) tree {
 	return p.node(op, t.Column, args...)
 }
 
+// arity says in words how many arguments a function takes.
 func arity(op Op) string {
 	switch {
 	case op.Takes(many):
@@ -215,11 +218,13 @@ func arity(op Op) string {
 	return "one or two arguments"
 }
 
+// leaf gives e the columns from the token first to the last one read.
 func (p parser) leaf(first lex.Token, e *Expr) tree {
 	e.Column, e.End = first.Column, p.Last().End
 	return tree{Expr: e}
 }
 
+// node applies op to args. Its text runs from the column start to the last token read.
 func (p parser) node(op Op, start int, args ...tree) tree {
 	t := tree{Expr: &Expr{Op: op, Args: make([]*Expr, len(args)), Column: start, End: p.Last().End}}
 	for i, arg := range args {

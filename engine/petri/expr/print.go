@@ -83,6 +83,7 @@ func (e *Expr) writeInfix(b *strings.Builder, binds int) {
 	}
 }
 
+// writeSum writes the addition of a negated term as a subtraction.
 func (e *Expr) writeSum(b *strings.Builder) {
 	e.Args[0].write(b, bindsSum)
 	for _, term := range e.Args[1:] {
@@ -95,6 +96,8 @@ func (e *Expr) writeSum(b *strings.Builder) {
 	}
 }
 
+// writeList joins args. first and rest are how tightly the first operand and the others must bind to go without
+// parentheses.
 func writeList(b *strings.Builder, args []*Expr, separator string, first, rest int) {
 	for i, arg := range args {
 		if i == 0 {
@@ -123,6 +126,7 @@ func (e *Expr) leaf() string {
 	}
 }
 
+// digits writes a number as it was read, or else in the fewest digits that read back the same.
 func (e *Expr) digits() string {
 	switch {
 	case e.Text != "":

@@ -4,14 +4,17 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/container"
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/space/structure"
 )
 
 const (
-	// maxPlaces is the most places in a component.
+	// maxPlaces is the most places in a component. It is a round figure: a larger set seldom stays within maxStates,
+	// and costs work to try.
 	maxPlaces = 64
-	// maxLayout is the most places for which finding the layout takes no noticeable time.
+	// maxLayout is the most places for which structure.Analyze is asked for components and bounds. It is a round
+	// figure that keeps that analysis short; a larger net gets only the candidates of conservativeSets.
 	maxLayout = 40
 )
 
@@ -31,7 +34,7 @@ func (r *reducer) candidates() ([][]int, error) {
 	}
 	var all [][]int
 	known := numbering[string]{}
-	for _, seed := range append(r.machines(), seeds...) {
+	for _, seed := range append(r.conservativeSets(), seeds...) {
 		for _, withImmediates := range []bool{true, false} {
 			if places := r.closure(seed, withImmediates); places != nil && known.of(fmt.Sprint(places)) == len(all) {
 				all = append(all, places)
@@ -65,6 +68,7 @@ func (r *reducer) closure(seed []int, withImmediates bool) []int {
 	return places
 }
 
+// multiplicityPlaces lists the places that the multiplicities of t's arc to a place read.
 func multiplicityPlaces(t *model.Transition, place int) (places []int) {
 	if i, ok := slices.BinarySearchFunc(t.Arcs, place, func(a model.Arc, p int) int { return a.Place - p }); ok {
 		for _, u := range multiplicities(t.Arcs[i]) {
@@ -80,14 +84,17 @@ func multiplicities(a model.Arc) [3]model.Multiplicity {
 	return [3]model.Multiplicity{a.In, a.Out, a.Inhibit}
 }
 
-// machines finds, in linear time, the groups of places among which tokens only move around, and bounds them.
-func (r *reducer) machines() [][]int {
+// conservativeSets finds, in nearly linear time, sets of places whose total of tokens no transition raises, and
+// bounds their places by the initial total. Two sets are merged when a transition only moves tokens from one to
+// the other.
+func (r *reducer) conservativeSets() [][]int {
+	// One merge can make another possible. Three passes is a round figure; a set that they miss is only not tried.
 	const passes = 3
 	g := newGroups(len(r.net.Places))
 	for range passes {
 		for t := range r.net.Transitions {
 			if changes := g.changes(&r.net.Transitions[t]); len(changes) == 2 && changes[0].tokens == -changes[1].tokens {
-				g.leader[changes[0].group] = changes[1].group
+				g.Attach(changes[0].group, changes[1].group)
 			}
 		}
 	}
@@ -98,58 +105,48 @@ func (r *reducer) machines() [][]int {
 		}
 		for _, a := range r.net.Transitions[t].Arcs {
 			if a.In.Varying != nil || a.Out.Varying != nil || max(a.In.Fixed, a.Out.Fixed, r.net.Initial[a.Place]) > maxTokens {
-				open[g.find(a.Place)] = true
+				open[g.Find(a.Place)] = true
 			}
 		}
 	}
 	members, tokens := make([][]int, len(open)), make([]int64, len(open))
 	for p, initial := range r.net.Initial {
-		members[g.find(p)] = append(members[g.find(p)], p)
-		tokens[g.find(p)] += initial
+		members[g.Find(p)] = append(members[g.Find(p)], p)
+		tokens[g.Find(p)] += initial
 	}
 	for p := range r.bounds {
-		if !open[g.find(p)] {
-			r.bounds[p] = min(r.bounds[p], tokens[g.find(p)])
+		if !open[g.Find(p)] {
+			r.bounds[p] = min(r.bounds[p], tokens[g.Find(p)])
 		}
 	}
-	return slices.DeleteFunc(members, func(places []int) bool { return len(places) < 2 || open[g.find(places[0])] })
+	return slices.DeleteFunc(members, func(places []int) bool { return len(places) < 2 || open[g.Find(places[0])] })
 }
 
-// groups is a union-find structure over the places.
+// groups is a partition of the places. sums and found are the buffers of changes.
 type groups struct {
-	leader []int
-	sums   []int64
-	found  []change
+	container.UnionFind
+	sums  []int64
+	found []change
 }
 
+// change is the number of tokens that a firing adds to a group.
 type change struct {
 	group  int
 	tokens int64
 }
 
 func newGroups(places int) *groups {
-	g := &groups{leader: make([]int, places), sums: make([]int64, places)}
-	for p := range g.leader {
-		g.leader[p] = p
-	}
-	return g
-}
-
-func (g *groups) find(p int) int {
-	for ; g.leader[p] != p; p = g.leader[p] {
-		g.leader[p] = g.leader[g.leader[p]]
-	}
-	return p
+	return &groups{UnionFind: container.NewUnionFind(places), sums: make([]int64, places)}
 }
 
 // changes lists the groups whose totals the fixed arcs of t change. It is valid until the next call.
 func (g *groups) changes(t *model.Transition) []change {
 	g.found = g.found[:0]
 	for _, a := range t.Arcs {
-		g.sums[g.find(a.Place)] += a.Out.Fixed - a.In.Fixed
+		g.sums[g.Find(a.Place)] += a.Out.Fixed - a.In.Fixed
 	}
 	for _, a := range t.Arcs {
-		if group := g.find(a.Place); g.sums[group] != 0 {
+		if group := g.Find(a.Place); g.sums[group] != 0 {
 			g.found, g.sums[group] = append(g.found, change{group, g.sums[group]}), 0
 		}
 	}

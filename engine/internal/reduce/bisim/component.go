@@ -2,16 +2,17 @@ package bisim
 
 import (
 	"cmp"
-	"encoding/binary"
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
 const (
-	// maxStates caps the local states of a component, and maxUnbounded those of one with no known bound.
+	// maxStates caps the local states of a component, and maxUnbounded those of one with no known bound, which may
+	// never end. They are round figures: higher ones let one component use up the work of all the others.
 	maxStates, maxUnbounded = 4096, 128
-	// maxTokens keeps counts exact, and maxWeight keeps sums of weights far from overflow and underflow.
+	// maxTokens keeps counts exact, and maxWeight keeps sums of weights far from overflow and underflow. Both are
+	// round figures.
 	maxTokens, maxWeight = 1 << 40, 1e100
 )
 
@@ -23,12 +24,14 @@ const (
 	// outOfBounds passes a place's bound, so the rest of the net never allows it. The move
 	// still counts: a state that has it cannot stand for one that lacks it.
 	outOfBounds = -1 - iota
-	// weightless is enabled at rate 0, where the rest of its transition can still be at fault.
-	weightless
-	// earning, less an observer's number for an impulse, is the target of a move that is a rate of firings.
-	earning
+	// zeroRate is enabled at rate 0, where the rest of its transition can still be at fault.
+	zeroRate
+	// rewardTarget, less an observer's number for an impulse, is the target of a move that is a rate of firings.
+	rewardTarget
 )
 
+// move is an edge of a component's graph. Its weight is the factor of the rate, or of the immediate weight, that
+// the component decides.
 type move struct {
 	to, label int
 	weight    float64
@@ -38,12 +41,14 @@ type move struct {
 type component struct {
 	*reducer
 	places []int
-	// parts are in order of falling priority, and own holds their transitions.
-	parts          []part
-	own            model.Net
+	// projections are in order of falling priority, and own holds their transitions.
+	projections []projection
+	own         model.Net
+	// shapes numbers the texts of the residuals, and labels the labels of the moves. key is a buffer.
 	shapes, labels numbering[string]
 	key            []byte
 
+	// limit is the most states, and index numbers them by their keys.
 	limit  int
 	index  numbering[string]
 	states [][]int64
@@ -54,6 +59,7 @@ type component struct {
 	starts []int
 }
 
+// newComponent projects the transitions that read some places. It explores nothing yet.
 func (r *reducer) newComponent(places []int) *component {
 	c := &component{
 		reducer: r, places: places, own: model.Net{Places: r.net.Places}, limit: maxStates, starts: []int{0},
@@ -61,12 +67,12 @@ func (r *reducer) newComponent(places []int) *component {
 	}
 	for _, t := range gather(r.users, places) {
 		if c.work > 0 {
-			c.parts = append(c.parts, c.newPart(t))
+			c.projections = append(c.projections, c.project(t))
 		}
 	}
-	slices.SortStableFunc(c.parts, func(a, b part) int { return cmp.Compare(b.own.Priority, a.own.Priority) })
-	for i := range c.parts {
-		c.own.Transitions = append(c.own.Transitions, c.parts[i].own)
+	slices.SortStableFunc(c.projections, func(a, b projection) int { return cmp.Compare(b.own.Priority, a.own.Priority) })
+	for i := range c.projections {
+		c.own.Transitions = append(c.own.Transitions, c.projections[i].own)
 	}
 	if slices.ContainsFunc(places, func(p int) bool { return r.bounds[p] == model.Unlimited }) {
 		c.limit = maxUnbounded
@@ -84,13 +90,12 @@ func (c *component) load(state int) model.Marking {
 
 // stateOf returns the state that the component has in m, which it adds if need be, or outOfBounds.
 func (c *component) stateOf(m model.Marking) int {
-	c.key = c.key[:0]
 	for _, p := range c.places {
 		if m[p] > c.bounds[p] {
 			return outOfBounds
 		}
-		c.key = binary.AppendVarint(c.key, m[p])
 	}
+	c.key = model.AppendKeyOf(c.key[:0], m, c.places)
 	if known, ok := c.index[string(c.key)]; ok {
 		return known
 	}
@@ -106,7 +111,7 @@ func (c *component) stateOf(m model.Marking) int {
 func (c *component) explore() bool {
 	c.stateOf(c.net.Initial)
 	for state := 0; state < len(c.states); state++ {
-		c.work -= len(c.parts)
+		c.work -= len(c.projections)
 		if c.work <= 0 || len(c.states) > c.limit || slices.Max(c.states[state]) > maxTokens || !c.expand(state) {
 			return false
 		}
@@ -114,12 +119,13 @@ func (c *component) explore() bool {
 	return len(c.states) > 1
 }
 
+// expand finds the moves out of the next state. It reports false at a fault, or at a weight that is out of range.
 func (c *component) expand(state int) bool {
 	var moves []move
 	floor := 0 // A private immediate transition rules out all of a lower priority.
 	m := c.load(state)
-	for i := 0; i < len(c.parts) && c.parts[i].own.Priority >= floor; i++ {
-		p := &c.parts[i]
+	for i := 0; i < len(c.projections) && c.projections[i].own.Priority >= floor; i++ {
+		p := &c.projections[i]
 		degree, err := c.own.Rate(i, m)
 		if err != nil {
 			return false
@@ -133,14 +139,14 @@ func (c *component) expand(state int) bool {
 		}
 		if weight == 0 {
 			if !p.private {
-				moves = append(moves, move{weightless, label, 1})
+				moves = append(moves, move{zeroRate, label, 1})
 			}
 			continue
 		}
 		if plain := weight > 1/maxWeight && weight < maxWeight; !plain || c.own.Fire(i, m, m) != nil {
 			return false
 		}
-		moves = c.earn(append(moves, move{c.stateOf(m), label, weight}), p.transition, label, weight)
+		moves = c.addReward(append(moves, move{c.stateOf(m), label, weight}), p.transition, label, weight)
 		c.load(state)
 		if p.private {
 			floor = p.own.Priority
@@ -150,30 +156,31 @@ func (c *component) expand(state int) bool {
 	return true
 }
 
-// earn notes that a transition fires at some rate under a label, if a reward counts its firings.
-func (c *component) earn(moves []move, transition, label int, rate float64) []move {
-	if kind := c.seen.earns[transition]; kind > 0 {
-		return append(moves, move{earning - kind, label, rate})
+// addReward notes that a transition fires at some rate under a label, if a reward counts its firings.
+func (c *component) addReward(moves []move, transition, label int, rate float64) []move {
+	if kind := c.seen.rewardKind[transition]; kind > 0 {
+		return append(moves, move{rewardTarget - kind, label, rate})
 	}
 	return moves
 }
 
 // equivalence returns for each state the first that is equivalent to it, or nil if that is not known.
 func (c *component) equivalence() []int {
-	var sight outline
+	var observed residual
 	for _, f := range gather(c.seen.readers, c.places) {
-		c.trace(&sight, c.seen.functions[f].Expr)
+		c.appendExpr(&observed, c.seen.functions[f].Expr)
 	}
-	if c.work -= len(c.states) * len(sight.gaps); c.work <= 0 {
+	c.work -= len(c.states) * len(observed.gaps)
+	if c.work <= 0 {
 		return nil
 	}
-	looks, colours := numbering[string]{}, make([]int, len(c.states))
+	observations, colours := numbering[string]{}, make([]int, len(c.states))
 	for state := range c.states {
-		c.key = sight.fill(c.key[:0], c.load(state))
+		c.key = observed.fill(c.key[:0], c.load(state))
 		if c.vanishing[state] {
 			c.key = append(c.key, 0)
 		}
-		colours[state] = looks.of(string(c.key))
+		colours[state] = observations.of(string(c.key))
 	}
 	return coarsest(colours, c.moves, !c.seen.steps)
 }

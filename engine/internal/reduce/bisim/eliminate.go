@@ -18,7 +18,8 @@ func (c *component) eliminate() bool {
 	exits := make([][]move, len(c.states))
 	for state := range c.states {
 		if c.vanishing[state] {
-			if exits[state] = c.exits(e, state); exits[state] == nil {
+			exits[state] = c.exits(e, state)
+			if exits[state] == nil {
 				return false
 			}
 			c.moves[state] = nil
@@ -31,7 +32,8 @@ func (c *component) eliminate() bool {
 	}
 	for state, moves := range c.moves {
 		c.moves[state] = bypass(moves, exits)
-		if c.work -= len(c.moves[state]); c.work <= 0 {
+		c.work -= len(c.moves[state])
+		if c.work <= 0 {
 			return false
 		}
 	}
@@ -45,8 +47,8 @@ func (c *component) privateImmediates() (immediates []int) {
 			return nil
 		}
 	}
-	for i := range c.parts {
-		if p := &c.parts[i]; p.own.Immediate() {
+	for i := range c.projections {
+		if p := &c.projections[i]; p.own.Immediate() {
 			if !p.private {
 				return nil
 			}
@@ -75,11 +77,13 @@ func (c *component) exits(e *vanishing.Eliminator, state int) (exits []move) {
 		exits = append(exits, move{to: c.stateOf(m), weight: target.Probability})
 	}
 	for _, firing := range outcome.Firings {
-		exits = c.earn(exits, firing.Transition, silent, firing.Mean)
+		exits = c.addReward(exits, firing.Transition, silent, firing.Mean)
 	}
 	return exits
 }
 
+// bypass replaces each move into a vanishing state by one to each of its exits, at its rate times the exit's
+// probability.
 func bypass(moves []move, exits [][]move) []move {
 	direct := make([]move, 0, len(moves))
 	for _, m := range moves {

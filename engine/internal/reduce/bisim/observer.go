@@ -11,18 +11,20 @@ import (
 
 // observer holds all that the formulas can see of a net.
 type observer struct {
+	// functions are the atoms and the rate rewards.
 	functions []*model.Func
 	// readers lists the functions that read each place.
 	readers [][]int
-	// earns is the same for transitions whose firings earn the same in every reward, and absent for nothing.
-	earns   map[int]int
+	// rewardKind is the same for transitions whose firings earn the same in every reward, and absent for nothing.
+	rewardKind map[int]int
+	// rewards counts the rewards added so far.
 	rewards int
 	// steps is set if a move between equivalent states can be seen.
 	steps bool
 }
 
 func newObserver(places int, formulas []*query.Formula) *observer {
-	o := &observer{readers: make([][]int, places), earns: map[int]int{}}
+	o := &observer{readers: make([][]int, places), rewardKind: map[int]int{}}
 	kinds := numbering[string]{}
 	for _, f := range formulas {
 		o.add(f, kinds)
@@ -30,13 +32,14 @@ func newObserver(places int, formulas []*query.Formula) *observer {
 	return o
 }
 
+// add records what f and its operands look at. kinds numbers the combinations of impulses.
 func (o *observer) add(f *query.Formula, kinds numbering[string]) {
 	o.watch(f.Func)
 	if f.Reward != nil {
 		o.watch(f.Reward.Rate)
 		o.rewards++
 		for _, i := range f.Reward.Impulses {
-			o.earns[i.Transition] = 1 + kinds.of(fmt.Sprint(o.earns[i.Transition], o.rewards, i.Amount))
+			o.rewardKind[i.Transition] = 1 + kinds.of(fmt.Sprint(o.rewardKind[i.Transition], o.rewards, i.Amount))
 		}
 	}
 	qualitative := f.Kind == query.Deadlock || f.Kind == query.Exists || f.Kind == query.ForAll
@@ -46,6 +49,7 @@ func (o *observer) add(f *query.Formula, kinds numbering[string]) {
 	}
 }
 
+// watch records a function of the marking, which may be nil.
 func (o *observer) watch(f *model.Func) {
 	if f == nil {
 		return

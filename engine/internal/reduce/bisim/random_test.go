@@ -39,7 +39,8 @@ func checkShrinking(t *testing.T, draw func(*rapid.T) (text string, terms, trans
 	nettest.Check(t, func(t *rapid.T) {
 		text, terms, transitions := draw(t)
 		for range 6 {
-			if tried++; reduce(t, text, drawQuery(t, terms, transitions)) != nil {
+			tried++
+			if reduce(t, text, drawQuery(t, terms, transitions)) != nil {
 				shrunk++
 			}
 		}

@@ -15,11 +15,12 @@ import (
 )
 
 const (
-	// A unit of work is one look at a transition, or at a node of an expression.
+	// baseWork plus workPerPlace for each place caps the work of Reduce. A unit is one look at a transition, or at a
+	// node of an expression. They are round figures: more finds larger components, and delays every net that has none.
 	baseWork, workPerPlace = 60_000, 20
-	// worthwhile is the largest share of its states that a quotient may keep.
-	// It ties the component's places into one factor, which a smaller gain does not pay for.
-	worthwhile = 0.8
+	// maxKeptShare is the largest share of its states that a quotient may keep. A quotient ties the component's places
+	// into one factor, which a small gain does not pay for. It is a round figure.
+	maxKeptShare = 0.8
 )
 
 // Quotient is a smaller net, on which Formulas have the answers of those given.
@@ -71,6 +72,7 @@ func Reduce(j *job.Job, net *model.Net, formulas []*query.Formula) (*Quotient, e
 	return &Quotient{&smaller, formulas, r.shrunk}, nil
 }
 
+// reducer holds what the components of one net share.
 type reducer struct {
 	job  *job.Job
 	net  *model.Net
@@ -78,10 +80,13 @@ type reducer struct {
 	// reads lists the places of each transition, and users the transitions of each place.
 	reads, users [][]int
 	topPriority  int
-	bounds       []int64
-	scratch      model.Marking
-	work         int
+	// bounds has the most tokens of each place, or model.Unlimited.
+	bounds  []int64
+	scratch model.Marking
+	// work is the work that is left.
+	work int
 
+	// merged marks the places of the components that were reduced. redirects and shrunk are the results so far.
 	merged    []bool
 	redirects []model.Transition
 	shrunk    []reduce.Component
@@ -122,7 +127,7 @@ func (r *reducer) shrink(places []int) {
 			}
 		}
 	}
-	if s.Before == 0 || float64(s.After) > worthwhile*float64(s.Before) {
+	if s.Before == 0 || float64(s.After) > maxKeptShare*float64(s.Before) {
 		return
 	}
 	for _, p := range places {

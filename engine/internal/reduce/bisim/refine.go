@@ -6,9 +6,12 @@ import (
 )
 
 const (
-	// rounding is how far, relatively, a sum of rates may lie above the least that counts as equal to it.
-	rounding = 0x1p-48
-	// maxRounds caps the refinements from scratch; all but two are due to rates that drown in rounding.
+	// rateTolerance is how far, relatively, a sum of rates may lie above the least that counts as equal to it. It is
+	// 32 unit roundoffs, a round figure: less would part sums that differ only in the order of their terms, and more
+	// would merge rates that really differ.
+	rateTolerance = 0x1p-48
+	// maxRounds caps the refinements from scratch; all but two are due to rates that drown in rounding. It is a round
+	// figure, beyond which the component is left as it is.
 	maxRounds = 8
 )
 
@@ -18,6 +21,8 @@ const (
 //
 // A round takes O(m log n) (Valmari and Franceschinis, 2010). It infers the weight into a block's largest
 // piece from the others, which rounding can mislead; so only a round that splits nothing is the last.
+//
+// This is ordinary lumpability (Kemeny and Snell, 1960) under each label, for n states and m moves.
 func coarsest(colours []int, moves [][]move, stutter bool) []int {
 	p := newPartition(colours, moves, stutter)
 	for range maxRounds {
@@ -44,14 +49,17 @@ type partition struct {
 	arrivals [][]move
 	stutter  bool
 
+	// order lists the states block by block, and position is its inverse.
 	order, position, blockOf []int
 	blocks                   []block
-	queue                    []int
+	// queue has the blocks that are yet to serve as splitters.
+	queue []int
 
 	// byLabel holds the reversed moves into the splitter, under the labels in pending.
 	byLabel [][]move
 	pending []int
-	weight  []float64
+	// weight is the total weight from a marked state into the splitter.
+	weight []float64
 }
 
 // block is order[from:to]. Its last marked states have a weight.
@@ -60,6 +68,7 @@ type block struct {
 	queued           bool
 }
 
+// newPartition makes one block for each colour and for each negative target.
 func newPartition(colours []int, moves [][]move, stutter bool) *partition {
 	p := &partition{moves: moves, stutter: stutter, arrivals: make([][]move, len(moves)), blockOf: slices.Clone(colours)}
 	sinks, blocks, labels := numbering[int]{}, slices.Max(colours)+1, 1
@@ -100,11 +109,12 @@ func (p *partition) enqueue(b int) {
 	}
 }
 
+// splitBy splits every block whose states differ in their total weight into the splitter, one label at a time.
 func (p *partition) splitBy(splitter int) {
 	for _, state := range p.order[p.blocks[splitter].from:p.blocks[splitter].to] {
 		for _, m := range p.arrivals[state] {
 			if !p.stutter || m.label != silent || p.blockOf[m.to] != splitter {
-				p.note(m)
+				p.addPending(m)
 			}
 		}
 		if !p.stutter || state >= len(p.moves) {
@@ -113,13 +123,13 @@ func (p *partition) splitBy(splitter int) {
 		// The generator's entry for a state's own block is the rate of leaving it, up to the sign.
 		for _, m := range p.moves[state] {
 			if m.label == silent && m.to >= 0 && p.blockOf[m.to] != splitter {
-				p.note(move{state, silent, m.weight})
+				p.addPending(move{state, silent, m.weight})
 			}
 		}
 	}
 	var touched []int
 	for _, label := range p.pending {
-		touched = p.weigh(p.byLabel[label], touched[:0])
+		touched = p.accumulate(p.byLabel[label], touched[:0])
 		for _, b := range touched {
 			p.split(b)
 		}
@@ -128,15 +138,16 @@ func (p *partition) splitBy(splitter int) {
 	p.pending = p.pending[:0]
 }
 
-func (p *partition) note(m move) {
+// addPending files a reversed move under its label.
+func (p *partition) addPending(m move) {
 	if len(p.byLabel[m.label]) == 0 {
 		p.pending = append(p.pending, m.label)
 	}
 	p.byLabel[m.label] = append(p.byLabel[m.label], m)
 }
 
-// weigh marks the sources of reversed moves with their total weights, and appends their blocks to touched.
-func (p *partition) weigh(reversed []move, touched []int) []int {
+// accumulate marks the sources of reversed moves with their total weights, and appends their blocks to touched.
+func (p *partition) accumulate(reversed []move, touched []int) []int {
 	for _, m := range reversed {
 		state, b := m.to, &p.blocks[p.blockOf[m.to]]
 		if b.to-b.from == 1 {
@@ -146,7 +157,8 @@ func (p *partition) weigh(reversed []move, touched []int) []int {
 			p.put(p.order[last], p.position[state])
 			p.put(state, last)
 			p.weight[state] = 0
-			if b.marked++; b.marked == 1 {
+			b.marked++
+			if b.marked == 1 {
 				touched = append(touched, p.blockOf[state])
 			}
 		}
@@ -164,7 +176,7 @@ func (p *partition) split(b int) {
 	firstNew := len(p.blocks)
 	p.blocks[b].to = start
 	for from, to := start, start; from < whole.to; from = to {
-		most := p.weight[p.order[from]] * (1 + rounding)
+		most := p.weight[p.order[from]] * (1 + rateTolerance)
 		for to++; to < whole.to && p.weight[p.order[to]] <= most; {
 			to++
 		}
@@ -177,11 +189,12 @@ func (p *partition) split(b int) {
 		}
 		p.blocks = append(p.blocks, block{from: from, to: to})
 	}
-	spared := b
+	// By Hopcroft's rule the largest piece need not become a splitter, unless the block was waiting to be one.
+	largest := b
 	for piece := firstNew; piece < len(p.blocks); piece++ {
-		if !whole.queued && p.size(piece) > p.size(spared) {
-			p.enqueue(spared)
-			spared = piece
+		if !whole.queued && p.size(piece) > p.size(largest) {
+			p.enqueue(largest)
+			largest = piece
 		} else {
 			p.enqueue(piece)
 		}
@@ -193,12 +206,14 @@ func (p *partition) size(b int) int { return p.blocks[b].to - p.blocks[b].from }
 // sortByWeight sorts a run of order. It spends only linear time on a weight that most states have.
 func (p *partition) sortByWeight(from, to int) {
 	run := p.order[from:to]
+	// Boyer and Moore's majority vote finds that weight. Only the states on either side of it are sorted.
 	common, lead := 0.0, 0
 	for _, state := range run {
 		if lead == 0 {
 			common = p.weight[state]
 		}
-		if lead--; p.weight[state] == common {
+		lead--
+		if p.weight[state] == common {
 			lead += 2
 		}
 	}
@@ -223,6 +238,7 @@ func (p *partition) sortByWeight(from, to int) {
 	}
 }
 
+// firsts returns for each state the least state of its block.
 func (p *partition) firsts() []int {
 	first := make([]int, len(p.moves))
 	for _, b := range p.blocks {

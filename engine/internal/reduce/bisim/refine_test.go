@@ -51,10 +51,10 @@ func TestNearlyEqualRatesDoNotDrift(t *testing.T) {
 	const n = 1000
 	moves := make([][]move, n)
 	for state := range moves {
-		moves[state] = []move{{weightless, 1, 1 + float64(state)*0x1p-52}}
+		moves[state] = []move{{zeroRate, 1, 1 + float64(state)*0x1p-52}}
 	}
 	for state, first := range coarsest(make([]int, n), moves, false) {
-		if gap := moves[state][0].weight - moves[first][0].weight; gap > rounding {
+		if gap := moves[state][0].weight - moves[first][0].weight; gap > rateTolerance {
 			t.Fatalf("state %d is merged with %d, whose rate is %g less", state, first, gap)
 		}
 	}

@@ -1,42 +1,53 @@
 package lump
 
 import (
-	"fmt"
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
+// Limits beyond which a class is left as it is. They are round figures, and decide no answer.
 const (
-	// Counting pays while the local states are few against the square of the replicas:
-	// each state becomes a place, and structure within the replica is lost.
+	// statesPerPair times the square of the number of replicas is the most local states. Each state becomes a place,
+	// and the structure within a replica is lost: a higher limit lumps nets that solve faster as written, and a lower
+	// one misses reductions.
 	statesPerPair = 8
-	mostStates    = 2048
-	// mostWork bounds the scenes that one class may take.
-	mostWork = 1 << 18
+	// maxStates caps the local states however many replicas there are, and with them the size of the lumped net.
+	maxStates = 2048
+	// maxWork caps the assignments that one class, or one query term, may visit. It trades the time spent on a class
+	// that fails against the size of the largest that succeeds.
+	maxWork = 1 << 18
 )
 
 // class is the reduction of one class of replicas.
 type class struct {
 	*matcher
+	// members has at [r][k] the place of replica r in column k.
 	members [][]int
 	// most bounds the tokens in each column.
 	most []int64
 	// states are the markings that a replica may have, counted by the places from firstPlace on.
-	states     [][]int64
+	states [][]int64
+	// numbers gives the index of a local state from its model.Key.
 	numbers    map[string]int
 	firstPlace int
 
+	// exploring is set while new local states may still be found. failed says that the class cannot be lumped, and
+	// overflowed that it has too many local states.
 	exploring, failed, overflowed bool
-	work                          int
+	// work counts the assignments visited.
+	work int
 }
 
+// state returns the index of a local state, which it adds if it is new. A new one after the exploration fails the
+// class.
 func (c *class) state(marking []int64) int {
-	key := fmt.Sprint(marking)
+	key := model.Key(marking)
 	number, ok := c.numbers[key]
 	switch {
 	case ok:
-	case len(c.states) >= min(mostStates, statesPerPair*c.replicas*c.replicas):
+	case len(c.states) >= min(maxStates, statesPerPair*c.replicas*c.replicas):
 		c.overflowed = true
 	default:
 		number = len(c.states)
@@ -46,50 +57,54 @@ func (c *class) state(marking []int64) int {
 	return number
 }
 
-func (c *class) sound() bool { return !c.failed && !c.overflowed && c.work < mostWork }
+// valid reports whether the class can still be lumped.
+func (c *class) valid() bool { return !c.failed && !c.overflowed && c.work < maxWork }
 
 // explore finds the local states, assuming that the rest of the net allows whatever it might.
-func (c *class) explore(start []int64, orbits []*orbit, rules []*rule) bool {
+// It is a breadth-first search: each round fires the templates under the assignments that use a state from the
+// round before. It may find states that are not reachable, whose counts then stay 0.
+func (c *class) explore(start []int64, orbits []*orbit, transitions []*transition) bool {
 	c.states, c.numbers, c.exploring, c.overflowed, c.work = nil, map[string]int{}, true, false, 0
 	c.state(start)
-	for done := 0; done < len(c.states) && c.sound(); {
+	for done := 0; done < len(c.states) && c.valid(); {
 		known := len(c.states)
 		for _, o := range orbits {
-			c.extensions(nil, o.roles, func(s scene) {
-				if len(s) == 0 || slices.Max(s) >= done || o.args[4].orbits != nil {
-					c.instance(o, rules[o.members[0]], s)
+			c.extensions(nil, o.variables, func(s assignment) {
+				if len(s) == 0 || slices.Max(s) >= done || o.args[arcsOperand].orbits != nil {
+					c.instance(o, transitions[o.members[0]], s)
 				}
 			})
 		}
 		done = known
 	}
 	c.exploring = false
-	return c.sound()
+	return c.valid()
 }
 
-// replacements returns the rules that stand for an orbit of rules.
-func (c *class) replacements(o *orbit, rules []*rule) (made []*rule) {
+// replacements returns the transitions that stand for an orbit of transitions.
+func (c *class) replacements(o *orbit, transitions []*transition) (made []*transition) {
 	var origins []int
-	amounts, earners := map[*slot]float64{}, map[*slot]int{}
+	amounts, equalAmounts := map[*queryTerm]float64{}, map[*queryTerm]int{}
 	for _, member := range o.members {
-		origins = append(origins, rules[member].origins...)
-		for s, amount := range rules[member].amounts {
+		origins = append(origins, transitions[member].origins...)
+		for s, amount := range transitions[member].amounts {
 			amounts[s] += amount
-			if amount == rules[o.members[0]].amounts[s] {
-				earners[s]++
+			if amount == transitions[o.members[0]].amounts[s] {
+				equalAmounts[s]++
 			}
 		}
 	}
 	for s := range amounts {
 		// Each member fires equally often on average, but not from each marking.
-		if amounts[s] /= float64(len(o.members)); !s.mean && earners[s] != len(o.members) {
+		amounts[s] /= float64(len(o.members))
+		if !s.mean && equalAmounts[s] != len(o.members) {
 			c.failed = true
 		}
 	}
 	slices.Sort(origins)
 	origins = slices.Compact(origins)
-	c.extensions(nil, o.roles, func(s scene) {
-		if r := c.instance(o, rules[o.members[0]], s); r != nil {
+	c.extensions(nil, o.variables, func(s assignment) {
+		if r := c.instance(o, transitions[o.members[0]], s); r != nil {
 			r.origins, r.amounts = origins, amounts
 			made = append(made, r)
 		}
@@ -99,7 +114,7 @@ func (c *class) replacements(o *orbit, rules []*rule) (made []*rule) {
 
 // rewrite returns a query's expression over the counts, or nil. averaged reports that it
 // is the mean over all choices of replicas, as the expression singles some out.
-func (c *class) rewrite(s *slot) (rewritten *expr.Expr, averaged bool) {
+func (c *class) rewrite(s *queryTerm) (rewritten *expr.Expr, averaged bool) {
 	if f := c.abstract(s.tree, nil); f != nil {
 		return c.value(f, nil), false
 	}

@@ -10,4 +10,11 @@
 // from a template in which replicas are variables, and a template is accepted
 // only if it occurs equally often for every choice of them. A class for which
 // that fails is left as it is.
+//
+// A local state is a marking of one replica's places. If n_s replicas are in state s, there are
+//
+//	n_s1 × (n_s2 − [s2 = s1]) × …
+//
+// ways to choose distinct replicas in the states s1, s2, …. With L local states, a template with k variables gives
+// at most L^k transitions, and the L^n markings of a class become at most C(n+L−1, n).
 package lump

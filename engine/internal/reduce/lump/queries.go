@@ -9,21 +9,22 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// slot is an atom or a reward of a query.
-type slot struct {
+// queryTerm is an atom or a reward of a query: a part that has to be rewritten over the counts.
+type queryTerm struct {
 	tree     *expr.Expr
 	impulses []query.Impulse
-	// mean is set if only the slot's mean from the initial marking matters. That marking
-	// treats the replicas alike, so the slot may be replaced by its average over them.
-	mean     bool
+	// mean is set if only the query term's mean from the initial marking matters. That marking
+	// treats the replicas alike, so the query term may be replaced by its average over them.
+	mean bool
+	// averaged says that it was replaced so.
 	averaged bool
 	// formula is the index of the query, and store puts the result into its copy.
 	formula int
 	store   func(f *model.Func, impulses []query.Impulse, averaged bool)
 }
 
-// takeApart copies a formula, and calls found with each of the copy's slots.
-func takeApart(f *query.Formula, mean bool, found func(*slot)) *query.Formula {
+// copyFormula copies a formula, and calls found with each of the copy's query terms.
+func copyFormula(f *query.Formula, mean bool, found func(*queryTerm)) *query.Formula {
 	if f == nil {
 		return nil
 	}
@@ -31,8 +32,9 @@ func takeApart(f *query.Formula, mean bool, found func(*slot)) *query.Formula {
 	if mean && f.Kind == query.Steady && f.Threshold == nil && f.Args[0].Kind == query.Atom {
 		atom := *f.Args[0]
 		c.Args = []*query.Formula{&atom}
-		found(&slot{tree: atom.Func.Expr, mean: true, store: func(g *model.Func, _ []query.Impulse, averaged bool) {
-			if atom.Func = g; averaged {
+		found(&queryTerm{tree: atom.Func.Expr, mean: true, store: func(g *model.Func, _ []query.Impulse, averaged bool) {
+			atom.Func = g
+			if averaged {
 				c.Kind, c.Args, c.Reward = query.Expectation, nil, &query.Reward{Rate: g}
 			}
 		}})
@@ -40,23 +42,24 @@ func takeApart(f *query.Formula, mean bool, found func(*slot)) *query.Formula {
 	}
 	c.Args = nil
 	for _, arg := range f.Args {
-		c.Args = append(c.Args, takeApart(arg, false, found))
+		c.Args = append(c.Args, copyFormula(arg, false, found))
 	}
-	c.Horizon.Goal = takeApart(f.Horizon.Goal, false, found)
+	c.Horizon.Goal = copyFormula(f.Horizon.Goal, false, found)
 	if f.Path != nil {
 		path := *f.Path
-		path.Hold, path.Goal, c.Path = takeApart(path.Hold, false, found), takeApart(path.Goal, false, found), &path
+		path.Hold, path.Goal, c.Path = copyFormula(path.Hold, false, found), copyFormula(path.Goal, false, found), &path
 	}
 	if f.Func != nil {
-		found(&slot{tree: f.Func.Expr, store: func(g *model.Func, _ []query.Impulse, _ bool) { c.Func = g }})
+		found(&queryTerm{tree: f.Func.Expr, store: func(g *model.Func, _ []query.Impulse, _ bool) { c.Func = g }})
 	}
 	if f.Reward != nil {
-		s := &slot{tree: expr.Int(0), impulses: f.Reward.Impulses, mean: mean && f.Kind == query.Expectation}
+		s := &queryTerm{tree: expr.Int(0), impulses: f.Reward.Impulses, mean: mean && f.Kind == query.Expectation}
 		if f.Reward.Rate != nil {
 			s.tree = f.Reward.Rate.Expr
 		}
 		s.store = func(g *model.Func, impulses []query.Impulse, _ bool) {
-			if c.Reward = (&query.Reward{Impulses: impulses}); f.Reward.Rate != nil {
+			c.Reward = (&query.Reward{Impulses: impulses})
+			if f.Reward.Rate != nil {
 				c.Reward.Rate = g
 			}
 		}
@@ -68,7 +71,7 @@ func takeApart(f *query.Formula, mean bool, found func(*slot)) *query.Formula {
 // Pins is empty if f can single out no replica, and otherwise equal for formulas that single out the same ones.
 func Pins(f *query.Formula) string {
 	var pins strings.Builder
-	takeApart(f, true, func(s *slot) {
+	copyFormula(f, true, func(s *queryTerm) {
 		if !s.mean && (!model.IsLiteral(s.tree) || s.impulses != nil) {
 			fmt.Fprintln(&pins, s.tree, s.impulses)
 		}
@@ -76,8 +79,9 @@ func Pins(f *query.Formula) string {
 	return pins.String()
 }
 
-// sketch stands for an impulse where only expressions can be pinned: it tells replicas apart much as the rule does.
-func sketch(r *rule, amount float64) *expr.Expr {
+// impulseSignature returns an expression that tells replicas apart much as an impulse reward on r does. Package
+// symmetry can pin expressions only. Just its shape matters: it is never evaluated.
+func impulseSignature(r *transition, amount float64) *expr.Expr {
 	parts := []*expr.Expr{expr.New(expr.Pow, r.rate, r.guard)}
 	for _, a := range r.arcs {
 		parts = append(parts, expr.New(expr.If, placeLeaf(a.place), a.in, expr.New(expr.Pow, a.out, a.inhibit)))

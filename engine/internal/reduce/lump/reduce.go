@@ -27,11 +27,11 @@ func Reduce(j *job.Job, net *model.Net, formulas []*query.Formula) (*Reduction, 
 	// pinned marks the formulas that single out too many replicas to be averaged.
 	pinned := make([]bool, len(formulas))
 	for {
-		r := &Reduction{original: net, workshop: newWorkshop(net)}
+		r := &Reduction{original: net, workingNet: newWorkingNet(net)}
 		for i, f := range formulas {
-			r.Formulas = append(r.Formulas, takeApart(f, !pinned[i], func(s *slot) {
+			r.Formulas = append(r.Formulas, copyFormula(f, !pinned[i], func(s *queryTerm) {
 				s.formula = i
-				r.addSlot(s)
+				r.addQueryTerm(s)
 			}))
 		}
 		obstacle, err := r.lumpAll(j)
@@ -49,8 +49,9 @@ func Reduce(j *job.Job, net *model.Net, formulas []*query.Formula) (*Reduction, 
 	}
 }
 
-// lumpAll works outwards from the innermost classes. It gives up at a slot that has to be pinned.
-func (r *Reduction) lumpAll(j *job.Job) (*slot, error) {
+// lumpAll works outwards from the innermost classes, until a round lumps nothing. If a query term cannot be
+// averaged it returns that term, and Reduce starts again with the term's formula pinned.
+func (r *Reduction) lumpAll(j *job.Job) (*queryTerm, error) {
 	for depth, progress := 0, true; progress; depth++ {
 		r.assemble()
 		classes, err := symmetry.Detect(j, r.Net, r.pins())
@@ -92,7 +93,7 @@ func (r *Reduction) lumpAll(j *job.Job) (*slot, error) {
 	return nil, nil
 }
 
-// assemble makes Net of the places and rules that have not been replaced.
+// assemble makes Net of the places and transitions that have not been replaced.
 func (r *Reduction) assemble() {
 	r.Net, r.livePlaces, r.numbers = &model.Net{}, nil, make([]int, len(r.places))
 	for index, p := range r.places {
@@ -101,13 +102,13 @@ func (r *Reduction) assemble() {
 			r.Net.Places, r.Net.Initial = append(r.Net.Places, p.Place), append(r.Net.Initial, p.initial)
 		}
 	}
-	r.liveRules = slices.DeleteFunc(slices.Clone(r.rules), func(rule *rule) bool { return rule.replaced })
-	for _, rule := range r.liveRules {
-		t := model.Transition{Node: rule.Node, Priority: rule.priority, Servers: rule.servers, Rate: r.compile(rule.rate)}
-		if !isValue(rule.guard, 1) {
-			t.Guard = r.compile(rule.guard)
+	r.liveTransitions = slices.DeleteFunc(slices.Clone(r.transitions), func(transition *transition) bool { return transition.replaced })
+	for _, transition := range r.liveTransitions {
+		t := model.Transition{Node: transition.Node, Priority: transition.priority, Servers: transition.servers, Rate: r.compile(transition.rate)}
+		if !isValue(transition.guard, 1) {
+			t.Guard = r.compile(transition.guard)
 		}
-		for _, a := range rule.arcs {
+		for _, a := range transition.arcs {
 			made := model.Arc{Place: r.numbers[a.place], In: r.multiplicity(a.in), Out: r.multiplicity(a.out), Inhibit: r.multiplicity(a.inhibit)}
 			if made.Inhibit == (model.Multiplicity{}) {
 				made.Inhibit.Fixed = model.Unlimited
@@ -119,7 +120,7 @@ func (r *Reduction) assemble() {
 	}
 }
 
-// renumber takes a tree from the workshop's places to those of Net.
+// renumber takes a tree from the working net's places to those of Net.
 func (r *Reduction) renumber(tree *expr.Expr) *expr.Expr {
 	return expr.Rewrite(tree, func(e *expr.Expr) *expr.Expr {
 		if e.Op != expr.Place {
@@ -131,6 +132,7 @@ func (r *Reduction) renumber(tree *expr.Expr) *expr.Expr {
 
 func (r *Reduction) compile(tree *expr.Expr) *model.Func { return model.Compile(r.renumber(tree)) }
 
+// multiplicity is Fixed if the tree is a constant.
 func (r *Reduction) multiplicity(tree *expr.Expr) model.Multiplicity {
 	if count, ok := model.Count(tree); ok {
 		return model.Multiplicity{Fixed: count}
@@ -140,37 +142,37 @@ func (r *Reduction) multiplicity(tree *expr.Expr) model.Multiplicity {
 
 // pins are the expressions over Net that an exchange of replicas must leave as they are.
 func (r *Reduction) pins() (pins []*expr.Expr) {
-	sketches := map[*slot][]*expr.Expr{}
-	for _, rule := range r.liveRules {
-		for s, amount := range rule.amounts {
+	signatures := map[*queryTerm][]*expr.Expr{}
+	for _, transition := range r.liveTransitions {
+		for s, amount := range transition.amounts {
 			if !s.mean {
-				sketches[s] = append(sketches[s], sketch(rule, amount))
+				signatures[s] = append(signatures[s], impulseSignature(transition, amount))
 			}
 		}
 	}
-	for _, s := range r.slots {
+	for _, s := range r.queryTerms {
 		if !s.mean && !model.IsLiteral(s.tree) {
 			pins = append(pins, r.renumber(s.tree))
 		}
-		if sketches[s] != nil {
-			pins = append(pins, r.renumber(expr.New(expr.Add, sketches[s]...)))
+		if signatures[s] != nil {
+			pins = append(pins, r.renumber(expr.New(expr.Add, signatures[s]...)))
 		}
 	}
 	return pins
 }
 
-// finish completes the formulas, the census and the units. Net is already that of the last round, which changed nothing.
+// finish completes the formulas, the Lumping and the units. Net is already that of the last round, which changed nothing.
 func (r *Reduction) finish() {
-	impulses := map[*slot][]query.Impulse{}
-	for t, rule := range r.liveRules {
-		for s, amount := range rule.amounts {
+	impulses := map[*queryTerm][]query.Impulse{}
+	for t, transition := range r.liveTransitions {
+		for s, amount := range transition.amounts {
 			impulses[s] = append(impulses[s], query.Impulse{Transition: t, Amount: amount})
 		}
 	}
-	for _, s := range r.slots {
+	for _, s := range r.queryTerms {
 		s.store(r.compile(s.tree), impulses[s], s.averaged)
 	}
-	r.Net.Lumping = r.census()
+	r.Net.Lumping = r.lumping()
 	for _, unit := range r.original.Units {
 		unit.Places = slices.DeleteFunc(slices.Clone(unit.Places), func(p int) bool { return r.places[p].replaced })
 		for k, p := range unit.Places {

@@ -20,12 +20,13 @@ type Reduction struct {
 	Classes  []reduce.Class
 
 	original *model.Net
-	*workshop
-	// livePlaces and liveRules are Net's places and transitions; numbers takes a place of the workshop to Net's.
+	*workingNet
+	// livePlaces and liveTransitions are Net's places and transitions; numbers takes a place of the working net to Net's.
 	livePlaces, numbers []int
-	liveRules           []*rule
+	liveTransitions     []*transition
 }
 
+// describe reports a class in the names of the net as written.
 func (r *Reduction) describe(c *class, depth int) reduce.Class {
 	described := reduce.Class{LocalStates: len(c.states), Depth: depth}
 	for _, replica := range c.members {
@@ -34,6 +35,8 @@ func (r *Reduction) describe(c *class, depth int) reduce.Class {
 	return described
 }
 
+// writtenNames lists the original places behind some places. The counts of an inner class stand for all of its
+// places.
 func (r *Reduction) writtenNames(places []int) (names []string) {
 	for _, index := range places {
 		if p := r.places[index]; p.class == nil {
@@ -54,14 +57,18 @@ func (r *Reduction) Key() string {
 	return key.String()
 }
 
-// census weighs a marking by the multinomial of each class: n! over the factorials of the counts.
-// To keep to integers, each count contributes n! over its own factorial.
-func (r *Reduction) census() *model.Lumping {
-	census := &model.Lumping{Divisor: big.NewInt(1)}
-	census.Weight = func(place int, tokens int64) *big.Int { return r.weight(r.livePlaces[place], tokens) }
+// lumping gives the size of each lump. For a class of n replicas with n_s in each of L local states, that is the
+// multinomial coefficient
+//
+//	n! / Π n_s!  =  Π (n!/n_s!) / n!^(L−1).
+//
+// The second form has one whole factor per place, and one divisor for all markings.
+func (r *Reduction) lumping() *model.Lumping {
+	lumping := &model.Lumping{Divisor: big.NewInt(1)}
+	lumping.Weight = func(place int, tokens int64) *big.Int { return r.weight(r.livePlaces[place], tokens) }
 	for _, c := range r.classes {
 		orders := new(big.Int).MulRange(1, int64(c.replicas))
-		census.Divisor.Mul(census.Divisor, orders.Exp(orders, big.NewInt(int64(len(c.states)-1)), nil))
+		lumping.Divisor.Mul(lumping.Divisor, orders.Exp(orders, big.NewInt(int64(len(c.states)-1)), nil))
 	}
 	tokens := make([]int64, len(r.places))
 	for index, p := range r.places {
@@ -74,11 +81,13 @@ func (r *Reduction) census() *model.Lumping {
 		}
 	}
 	for _, index := range r.livePlaces {
-		census.Tokens = append(census.Tokens, tokens[index])
+		lumping.Tokens = append(lumping.Tokens, tokens[index])
 	}
-	return census
+	return lumping
 }
 
+// weight returns the factor (n!/tokens!) × w^tokens of a count, where w is the product of the factors of the inner
+// counts in its local state. It returns nil for a place that is no count.
 func (r *Reduction) weight(index int, tokens int64) *big.Int {
 	p := r.places[index]
 	if p.class == nil || p.weights[tokens] != nil {
@@ -143,6 +152,8 @@ func (r *Reduction) project(m model.Marking) model.Marking {
 }
 
 // Lift turns a firing sequence of Net into one of the net as written.
+// At each step it fires an original transition whose result projects onto the next lumped marking. The lumping is
+// exact, so there is one.
 func (r *Reduction) Lift(witness []int) ([]int, error) {
 	if len(witness) == 0 {
 		return witness, nil
@@ -153,7 +164,7 @@ func (r *Reduction) Lift(witness []int) ([]int, error) {
 		if err := r.Net.Fire(t, lumped, lumped); err != nil {
 			return nil, err
 		}
-		origins := r.liveRules[t].origins
+		origins := r.liveTransitions[t].origins
 		at := slices.IndexFunc(origins, func(origin int) bool {
 			if rate, _ := r.original.Rate(origin, written); rate == 0 {
 				return false

@@ -74,6 +74,7 @@ func (c *translator) measures(all []petri.Measure) (kept []petri.Measure) {
 	return kept
 }
 
+// translate returns f over the lumped net, or an error that says why it has no meaning there.
 func (c *translator) translate(f *query.Formula) (*query.Formula, error) {
 	if f.Kind == query.Count {
 		return nil, diag.Errorf(diag.Unsupported, "it counts markings of the net as written")
@@ -88,6 +89,7 @@ func (c *translator) translate(f *query.Formula) (*query.Formula, error) {
 	return r.Formulas[0], nil
 }
 
+// survives reports whether err is nil, and otherwise warns that a label or a measure is left out.
 func (c *translator) survives(kind, name string, err error) bool {
 	if err != nil {
 		c.warnings = append(c.warnings, diag.Warning{Message: fmt.Sprintf("%s %q is left out of the lumped net: %v", kind, name, err)})

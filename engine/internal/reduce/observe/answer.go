@@ -26,12 +26,12 @@ func Answer(j *job.Job, net *model.Net, formulas []*query.Formula, settings chec
 		return nil, 0, err
 	}
 	o := &observer{
-		job: j, net: net, settings: settings, explore: explore, tangible: quiet(net, 0), fleeting: fleetingPlaces(net),
+		job: j, net: net, settings: settings, explore: explore, tangible: noneEnabledAbove(net, 0), changed: changedByImmediates(net),
 		monitors: map[string]monitor{}, checkers: map[*model.Net]*check.Checker{},
 	}
 	answers, err = o.answerAll(formulas)
 	for explored := range o.checkers {
-		o.retire(explored)
+		o.release(explored)
 	}
 	return answers, o.solved, err
 }
@@ -42,15 +42,18 @@ type observer struct {
 	net      *model.Net
 	settings check.Settings
 	explore  Explorer
+	// tangible holds in the tangible markings, and changed has the places that an immediate transition changes.
 	tangible *expr.Expr
-	fleeting map[int]bool
+	changed  map[int]bool
 
-	slow     *model.Net
+	// timed, monitors and checkers keep the derived nets and their checkers, which are made on first use.
+	timed    *model.Net
 	monitors map[string]monitor
 	checkers map[*model.Net]*check.Checker
-	solved   int
+	// solved is the size of the largest chain whose checker was released.
+	solved int
 
-	// nested has the effort and the doubts of the formulas within the one being rewritten, and err their failure.
+	// nested has the effort and the warnings of the formulas within the one being rewritten, and err their failure.
 	nested check.Answer
 	err    error
 }
@@ -69,8 +72,8 @@ type task struct {
 	stale *query.Formula
 }
 
-// fleetingPlaces has the places that an immediate transition changes.
-func fleetingPlaces(net *model.Net) map[int]bool {
+// changedByImmediates has the places that an immediate transition changes.
+func changedByImmediates(net *model.Net) map[int]bool {
 	places := map[int]bool{}
 	for i := range net.Transitions {
 		if t := &net.Transitions[i]; t.Immediate() {
@@ -84,24 +87,27 @@ func fleetingPlaces(net *model.Net) map[int]bool {
 
 func (o *observer) startsVanishing() bool { return model.Compile(o.tangible).Eval(o.net.Initial) == 0 }
 
-func (o *observer) slowed() *model.Net {
-	if o.slow == nil {
-		o.slow = slowed(o.net)
+func (o *observer) allTimed() *model.Net {
+	if o.timed == nil {
+		o.timed = allTimed(o.net)
 	}
-	return o.slow
+	return o.timed
 }
 
+// checker returns the checker of a net, which it explores on first use. After any failure it returns that error.
 func (o *observer) checker(net *model.Net) (*check.Checker, error) {
 	if o.err == nil && o.checkers[net] == nil {
 		var m check.Model
-		if m, o.err = o.explore(net); o.err == nil {
+		m, o.err = o.explore(net)
+		if o.err == nil {
 			o.checkers[net] = check.New(o.job, m, o.settings)
 		}
 	}
 	return o.checkers[net], o.err
 }
 
-func (o *observer) retire(net *model.Net) {
+// release drops the checker of a net, and notes the size of its chain.
+func (o *observer) release(net *model.Net) {
 	o.solved = max(o.solved, o.checkers[net].Solved())
 	delete(o.checkers, net)
 }
@@ -156,7 +162,7 @@ func (o *observer) run(tasks []task, answers []check.Answer) error {
 		return err
 	}
 	for k, i := range slots {
-		absorb(&results[k], answers[i])
+		mergeReport(&results[k], answers[i])
 		answers[i] = results[k]
 	}
 	return nil
@@ -170,8 +176,9 @@ func (o *observer) combine(f *query.Formula) (check.Answer, error) {
 		if err != nil {
 			return whole, err
 		}
-		absorb(&whole, parts[0])
-		if whole.Truth = parts[0].Truth != (f.Kind == query.Not); f.Kind == query.Not || whole.Truth == (f.Kind == query.Or) {
+		mergeReport(&whole, parts[0])
+		whole.Truth = parts[0].Truth != (f.Kind == query.Not)
+		if f.Kind == query.Not || whole.Truth == (f.Kind == query.Or) {
 			whole.Witness = parts[0].Witness
 			break
 		}
@@ -184,12 +191,12 @@ func (o *observer) plan(f *query.Formula) task {
 	switch {
 	case !Concerns(f) || o.unaffected(f):
 		return task{net: o.net, formula: f}
-	case !followsPaths(f) && needsClock(f):
+	case !followsPaths(f) && dependsOnTime(f):
 		return task{net: o.net, formula: mapOperands(f, func(operand *query.Formula) *query.Formula { return atom(o.condition(operand)) })}
-	case needsClock(f) || o.suitsMonitor(f):
+	case dependsOnTime(f) || o.monitorSuffices(f):
 		return o.monitor(f)
 	}
-	return task{net: o.slowed(), formula: o.lower(f)}
+	return task{net: o.allTimed(), formula: o.lower(f)}
 }
 
 // unaffected reports whether f is sure to mean the same on tangible markings alone.
@@ -197,17 +204,18 @@ func (o *observer) unaffected(f *query.Formula) bool {
 	if !slices.ContainsFunc(o.net.Transitions, func(t model.Transition) bool { return t.Immediate() }) {
 		return true
 	}
-	return o.suitsMonitor(f) && len(o.counted(f)) == 0 && !slices.ContainsFunc(f.Operands(), func(operand *query.Formula) bool {
-		return operand.Kind != query.Atom || touches(operand.Func, o.fleeting)
+	return o.monitorSuffices(f) && len(o.counted(f)) == 0 && !slices.ContainsFunc(f.Operands(), func(operand *query.Formula) bool {
+		return operand.Kind != query.Atom || touches(operand.Func, o.changed)
 	})
 }
 
+// touches reports whether f reads one of the places.
 func touches(f *model.Func, places map[int]bool) bool {
 	return slices.ContainsFunc(f.Places, func(p int) bool { return places[p] })
 }
 
-// suitsMonitor reports whether f is a number that a monitor gives without a table.
-func (o *observer) suitsMonitor(f *query.Formula) bool {
+// monitorSuffices reports whether f is a number that a monitor gives without a table.
+func (o *observer) monitorSuffices(f *query.Formula) bool {
 	if f.Horizon.Goal != nil {
 		// A chain has no place for the firings before its first state.
 		return hasPlainOperands(f) && (len(o.counted(f)) == 0 || !o.startsVanishing())
@@ -230,7 +238,7 @@ func (o *observer) counted(f *query.Formula) map[int]bool {
 
 // monitor rewrites an Until or Globally formula, or a reward until a goal, over a monitored net.
 func (o *observer) monitor(f *query.Formula) task {
-	w := watch{hold: expr.Truth(true), counted: o.counted(f)}
+	w := monitorSpec{hold: expr.Truth(true), counted: o.counted(f)}
 	switch p := f.Path; {
 	case p == nil:
 		w.goal = o.condition(f.Horizon.Goal)
@@ -240,9 +248,9 @@ func (o *observer) monitor(f *query.Formula) task {
 		w.hold, w.goal = o.condition(p.Hold), o.condition(p.Goal)
 	}
 	if f.Path != nil && f.Path.From > 0 {
-		w.forgetting = pace(f)
+		w.resetRate = auxiliaryRate(f)
 	}
-	name := fmt.Sprintf("%s\n%s\n%v %v", w.hold, w.goal, w.forgetting, w.counted)
+	name := fmt.Sprintf("%s\n%s\n%v %v", w.hold, w.goal, w.resetRate, w.counted)
 	m, known := o.monitors[name]
 	if !known {
 		m.net, m.seen, m.failed = monitored(o.net, w)
@@ -256,14 +264,15 @@ func (o *observer) monitor(f *query.Formula) task {
 	default:
 		p.Hold = atom(negated(m.failed))
 	}
-	if w.forgetting > 0 {
+	if w.resetRate > 0 {
 		t.stale = atom(m.seen)
 	}
 	return t
 }
 
-// pace is a rate for added transitions that costs a run over the times of f next to nothing.
-func pace(f *query.Formula) float64 {
+// auxiliaryRate is the rate of the added timed transitions. Any positive rate gives the same answer. It lies from
+// 1/t to 16/t for the longest time t of f, or t = 1 if that is more, so it adds few steps to uniformisation.
+func auxiliaryRate(f *query.Formula) float64 {
 	times := []float64{f.Horizon.To}
 	if f.Path != nil {
 		times = []float64{f.Path.From, f.Path.To}

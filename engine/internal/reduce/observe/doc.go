@@ -9,7 +9,7 @@
 //
 // Three nets serve. The monitored net has immediate transitions of top priority
 // that note when the goal is met or the formula broken; they join only the
-// events that touch the formula's places. The slowed net takes time for every
+// events that touch the formula's places. The all-timed net takes time for every
 // firing, so it has all markings and the same jump chain, which decides whatever
 // ignores time. The paused net can start the real one from any marking, which
 // gives the value of a nested formula over time in all of them; the result goes

@@ -14,6 +14,7 @@ func Concerns(f *query.Formula) bool {
 	return followsPaths(f) || slices.ContainsFunc(f.Operands(), Concerns)
 }
 
+// followsPaths reports whether the operator at the top of f looks at the markings along a path.
 func followsPaths(f *query.Formula) bool { return f.Path != nil || f.Horizon.Goal != nil }
 
 func isConnective(f *query.Formula) bool {
@@ -36,8 +37,9 @@ func isQualitative(f *query.Formula) bool {
 
 func isUnbounded(p *query.Path) bool { return p.From == 0 && math.IsInf(p.To, 1) }
 
-// needsClock reports whether the operator at the top of f is beyond the slowed net.
-func needsClock(f *query.Formula) bool {
+// dependsOnTime reports whether the operator at the top of f depends on sojourn times, so that the all-timed net
+// cannot decide it.
+func dependsOnTime(f *query.Formula) bool {
 	switch {
 	case isQualitative(f):
 		return false
@@ -62,6 +64,7 @@ func and(args ...*query.Formula) *query.Formula { return &query.Formula{Kind: qu
 
 func or(args ...*query.Formula) *query.Formula { return &query.Formula{Kind: query.Or, Args: args} }
 
+// until returns hold U goal, without time bounds, under an operator of some kind.
 func until(kind query.Kind, threshold *query.Threshold, hold, goal *query.Formula) *query.Formula {
 	return &query.Formula{Kind: kind, Threshold: threshold, Path: &query.Path{Kind: query.Until, Hold: hold, Goal: goal, To: math.Inf(1)}}
 }

@@ -42,14 +42,14 @@ func MissedFirings(j *job.Job, net *model.Net, formulas []*query.Formula, observ
 		return len(moves) > 0 && net.Transitions[moves[0]].Immediate(), len(fired) == len(sought)
 	})
 	var warnings []string
-	told := map[string]bool{}
+	reported := map[string]bool{}
 	for _, f := range rewards {
 		warning := missed(net, f, fired, "can")
 		if warning == "" && !complete {
 			warning = missed(net, f, sought, "may")
 		}
-		if warning != "" && !told[warning] {
-			told[warning], warnings = true, append(warnings, warning)
+		if warning != "" && !reported[warning] {
+			reported[warning], warnings = true, append(warnings, warning)
 		}
 	}
 	return warnings, j.Err()

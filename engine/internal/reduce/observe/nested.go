@@ -13,7 +13,7 @@ func (o *observer) condition(f *query.Formula) *expr.Expr {
 	case f.Kind == query.Atom:
 		return f.Func.Expr
 	case f.Kind == query.Deadlock:
-		return quiet(o.net, -1)
+		return noneEnabledAbove(o.net, -1)
 	case isConnective(f):
 		var args []*expr.Expr
 		for _, operand := range f.Args {
@@ -29,36 +29,39 @@ func (o *observer) condition(f *query.Formula) *expr.Expr {
 	return e
 }
 
+// tabulate decides f in every marking, and returns the result as a decision tree over the token counts.
 func (o *observer) tabulate(f *query.Formula) (*expr.Expr, error) {
 	t := newTable(o.job, o.net)
-	defer t.ledger.Release()
-	classify := o.classifySlowed
-	if needsClock(f) {
+	defer t.memory.Release()
+	classify := o.classifyAllTimed
+	if dependsOnTime(f) {
 		classify = o.classifyPaused
 	}
 	report, err := classify(f, t.add)
 	if err != nil {
 		return nil, err
 	}
-	absorb(&o.nested, report)
+	mergeReport(&o.nested, report)
 	return t.tree(t.rows)
 }
 
-func (o *observer) classifySlowed(f *query.Formula, visit check.Verdicts) (check.Answer, error) {
+// classifyAllTimed gives visit the truth of f in each marking, for an f that does not depend on time.
+func (o *observer) classifyAllTimed(f *query.Formula, visit check.Verdicts) (check.Answer, error) {
 	lowered := o.lower(f)
-	c, err := o.checker(o.slowed())
+	c, err := o.checker(o.allTimed())
 	if err != nil {
 		return check.Answer{}, err
 	}
 	return c.Classify(lowered, visit)
 }
 
+// classifyPaused gives visit the truth of f in each marking, by starting the real net from each of them.
 func (o *observer) classifyPaused(f *query.Formula, visit check.Verdicts) (check.Answer, error) {
 	running := task{net: o.net}
 	if f.Path != nil {
 		running = o.monitor(f)
 	}
-	net, waiting := paused(running.net, o.slowed(), pace(f))
+	net, waiting := paused(running.net, o.allTimed(), auxiliaryRate(f))
 	if f.Path == nil {
 		running.formula = mapOperands(f, func(operand *query.Formula) *query.Formula {
 			return atom(model.Fold(expr.And, negated(waiting), o.condition(operand)))
@@ -69,12 +72,12 @@ func (o *observer) classifyPaused(f *query.Formula, visit check.Verdicts) (check
 	if err != nil {
 		return check.Answer{}, err
 	}
-	defer o.retire(net)
+	defer o.release(net)
 	return c.ClassifyStarts(running.formula, atom(waiting), running.stale, visit)
 }
 
-// absorb adds the effort and the doubts of a part to an answer.
-func absorb(whole *check.Answer, part check.Answer) {
+// mergeReport adds the effort and the warnings of a part to an answer.
+func mergeReport(whole *check.Answer, part check.Answer) {
 	whole.Add(part.Effort)
 	whole.Warnings = append(whole.Warnings, part.Warnings...)
 	whole.Undecided = whole.Undecided || part.Undecided

@@ -22,7 +22,7 @@ func negated(e *expr.Expr) *expr.Expr { return model.Fold(expr.Not, e) }
 
 func constant(value float64) *model.Func { return model.Compile(expr.Num(value)) }
 
-func amount(u model.Multiplicity) *expr.Expr {
+func multiplicity(u model.Multiplicity) *expr.Expr {
 	if u.Varying != nil {
 		return u.Varying.Expr
 	}
@@ -47,21 +47,22 @@ func enabled(net *model.Net, t *model.Transition) *expr.Expr {
 	for _, a := range t.Arcs {
 		held := tokens(net, a.Place)
 		if a.In != (model.Multiplicity{}) {
-			terms = append(terms, model.Fold(expr.Ge, held, amount(a.In)))
+			terms = append(terms, model.Fold(expr.Ge, held, multiplicity(a.In)))
 		}
-		if limit := amount(a.Inhibit); a.Inhibit.Varying != nil || a.Inhibit.Fixed != model.Unlimited {
+		if limit := multiplicity(a.Inhibit); a.Inhibit.Varying != nil || a.Inhibit.Fixed != model.Unlimited {
 			terms = append(terms, model.Fold(expr.Or, model.Fold(expr.Lt, held, limit), model.Fold(expr.Eq, limit, expr.Int(0))))
 		}
 		if capacity := net.Places[a.Place].Capacity; capacity != model.Unlimited {
-			after := model.Fold(expr.Add, held, model.Fold(expr.Sub, amount(a.Out), amount(a.In)))
+			after := model.Fold(expr.Add, held, model.Fold(expr.Sub, multiplicity(a.Out), multiplicity(a.In)))
 			terms = append(terms, model.Fold(expr.Le, after, expr.Int(capacity)))
 		}
 	}
 	return model.Fold(expr.And, terms...)
 }
 
-// quiet is the condition that no transition above a priority is enabled.
-func quiet(net *model.Net, priority int) *expr.Expr {
+// noneEnabledAbove is the condition that no transition above a priority is enabled. For 0 it says that the marking
+// is tangible, and for -1 that it is dead.
+func noneEnabledAbove(net *model.Net, priority int) *expr.Expr {
 	var terms []*expr.Expr
 	for i := range net.Transitions {
 		if t := &net.Transitions[i]; t.Priority > priority {
@@ -71,36 +72,40 @@ func quiet(net *model.Net, priority int) *expr.Expr {
 	return model.Fold(expr.And, terms...)
 }
 
+// clone copies the lists of a net. The transitions still share their arcs, which join never changes in place.
 func clone(net *model.Net) *model.Net {
 	copied := *net
 	copied.Places, copied.Transitions, copied.Initial = slices.Clone(net.Places), slices.Clone(net.Transitions), slices.Clone(net.Initial)
 	return &copied
 }
 
-// slowed returns net with guards for priorities, and weights for rates.
-func slowed(net *model.Net) *model.Net {
-	slow := clone(net)
-	turn := map[int]*expr.Expr{}
-	for i := range slow.Transitions {
-		t := &slow.Transitions[i]
-		if turn[t.Priority] == nil {
-			turn[t.Priority] = quiet(net, t.Priority)
+// allTimed returns net with every transition timed: guards take the place of priorities, and weights become rates.
+// Its tangible markings are all the markings of net, and its jump chain is the same.
+func allTimed(net *model.Net) *model.Net {
+	timed := clone(net)
+	mayFire := map[int]*expr.Expr{}
+	for i := range timed.Transitions {
+		t := &timed.Transitions[i]
+		if mayFire[t.Priority] == nil {
+			mayFire[t.Priority] = noneEnabledAbove(net, t.Priority)
 		}
-		guard := turn[t.Priority]
+		guard := mayFire[t.Priority]
 		if t.Guard != nil {
 			guard = model.Fold(expr.And, t.Guard.Expr, guard)
 		}
 		t.Priority, t.Guard = 0, model.Compile(guard)
 	}
-	return slow
+	return timed
 }
 
+// addPlace adds a place without a capacity, and returns its index.
 func addPlace(net *model.Net, name string, initial int64) int {
 	net.Places = append(net.Places, model.Place{Node: petri.Node{ID: name, Name: name}, Capacity: model.Unlimited})
 	net.Initial = append(net.Initial, initial)
 	return len(net.Places) - 1
 }
 
+// addTransition adds a transition with one server. guard may be nil.
 func addTransition(net *model.Net, name string, priority int, rate float64, guard *expr.Expr, arcs ...model.Arc) {
 	t := model.Transition{Node: petri.Node{ID: name, Name: name}, Priority: priority, Rate: constant(rate), Servers: 1}
 	if guard != nil {
@@ -122,64 +127,65 @@ func arc(place int, in, out, inhibit int64) model.Arc {
 	}
 }
 
+// sets, clears, while and unless are the arcs to a flag, which is a place with at most one token.
 func sets(place int) model.Arc   { return arc(place, 0, 1, 1) }
 func clears(place int) model.Arc { return arc(place, 1, 0, model.Unlimited) }
 func while(place int) model.Arc  { return arc(place, 1, 1, model.Unlimited) }
 func unless(place int) model.Arc { return arc(place, 0, 0, 1) }
 
-// watch says what a monitor looks for.
-type watch struct {
+// monitorSpec describes the formula hold U goal that a monitor follows.
+type monitorSpec struct {
 	hold, goal *expr.Expr
-	// forgetting is the rate at which a goal that was met is forgotten. If it is 0, time stops at the goal.
-	forgetting float64
+	// resetRate is the rate at which a goal that was met is forgotten. If it is 0, time stops at the goal.
+	resetRate float64
 	// counted has the immediate transitions that must not fire under their own number after the goal.
 	counted map[int]bool
 }
 
 // monitored returns net with a monitor, and the conditions that it has seen the goal and that hold has failed.
 // The goal is not seen after such a failure, at which time stops.
-func monitored(net *model.Net, w watch) (watched *model.Net, seen, failed *expr.Expr) {
-	watched = clone(net)
-	met, broken := addPlace(watched, "(goal met)", 0), addPlace(watched, "(formula broken)", 0)
+func monitored(net *model.Net, w monitorSpec) (result *model.Net, seen, failed *expr.Expr) {
+	result = clone(net)
+	met, broken := addPlace(result, "(goal met)", 0), addPlace(result, "(formula broken)", 0)
 	top := 0
-	for i := range watched.Transitions {
-		t := &watched.Transitions[i]
+	for i := range result.Transitions {
+		t := &result.Transitions[i]
 		top = max(top, t.Priority)
 		switch {
 		case t.Immediate():
-		case w.forgetting > 0:
+		case w.resetRate > 0:
 			join(t, unless(broken))
 		default:
 			join(t, unless(met), unless(broken))
 		}
 	}
 	for _, i := range slices.Sorted(maps.Keys(w.counted)) {
-		twin := watched.Transitions[i]
-		join(&twin, while(met))
-		join(&watched.Transitions[i], unless(met))
-		watched.Transitions = append(watched.Transitions, twin)
+		duplicate := result.Transitions[i]
+		join(&duplicate, while(met))
+		join(&result.Transitions[i], unless(met))
+		result.Transitions = append(result.Transitions, duplicate)
 	}
-	addTransition(watched, "(the query's goal)", top+2, 1, w.goal, sets(met), unless(broken))
+	addTransition(result, "(the query's goal)", top+2, 1, w.goal, sets(met), unless(broken))
 	if !model.IsLiteral(w.hold) || w.hold.Value != 1 {
-		addTransition(watched, "(the query's condition)", top+1, 1, negated(w.hold), sets(broken))
+		addTransition(result, "(the query's condition)", top+1, 1, negated(w.hold), sets(broken))
 	}
-	if w.forgetting > 0 {
-		addTransition(watched, "(forget the goal)", 0, w.forgetting, nil, clears(met), unless(broken))
+	if w.resetRate > 0 {
+		addTransition(result, "(forget the goal)", 0, w.resetRate, nil, clears(met), unless(broken))
 	}
-	return watched, marked(watched, met), marked(watched, broken)
+	return result, marked(result, met), marked(result, broken)
 }
 
-// paused returns a net that wanders through the markings of slow, at the rate pace,
-// and may go on from each as running does. The condition holds until then.
-func paused(running, slow *model.Net, pace float64) (*model.Net, *expr.Expr) {
+// paused returns a net that first moves through the markings of timed, the all-timed net, with every transition at
+// one rate. From each of them it may go on as running does. The condition holds until then.
+func paused(running, timed *model.Net, rate float64) (*model.Net, *expr.Expr) {
 	net := clone(running)
 	pause := addPlace(net, "(paused)", 1)
 	for i := range net.Transitions {
 		join(&net.Transitions[i], unless(pause))
 	}
-	for _, t := range slow.Transitions {
-		addTransition(net, t.Name, 0, pace, allowed(&t), append(slices.Clone(t.Arcs), while(pause))...)
+	for _, t := range timed.Transitions {
+		addTransition(net, t.Name, 0, rate, allowed(&t), append(slices.Clone(t.Arcs), while(pause))...)
 	}
-	addTransition(net, "(start)", 0, pace, nil, clears(pause))
+	addTransition(net, "(start)", 0, rate, nil, clears(pause))
 	return net, marked(net, pause)
 }

@@ -9,37 +9,41 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// testBytes is about what one test of a decision tree takes, compiled.
+// testBytes is about what one test of a decision tree takes, compiled. It is a round estimate for the memory
+// budget: too low a figure overruns the limit, and too high a one refuses trees that would fit.
 const testBytes = 800
 
 // table turns a list of markings, each with a truth value, into a condition that agrees with it.
 type table struct {
 	job    *job.Job
 	net    *model.Net
-	ledger *store.Reservation
+	memory *store.Reservation
+	// tokens has the markings one after another, and holds their truth values. rows numbers them, for tree to reorder.
 	tokens []int64
 	holds  []bool
 	rows   []int
 }
 
 func newTable(j *job.Job, net *model.Net) *table {
-	return &table{job: j, net: net, ledger: store.NewReservation(j, "a nested formula's truth in every marking")}
+	return &table{job: j, net: net, memory: store.NewReservation(j, "a nested formula's truth in every marking")}
 }
 
 // add ignores the places that m has beyond those of the net.
 func (t *table) add(m model.Marking, holds bool) error {
-	if err := store.Append(t.ledger, &t.tokens, m[:len(t.net.Places)]...); err != nil {
+	if err := store.Append(t.memory, &t.tokens, m[:len(t.net.Places)]...); err != nil {
 		return err
 	}
-	if err := store.Append(t.ledger, &t.rows, len(t.rows)); err != nil {
+	if err := store.Append(t.memory, &t.rows, len(t.rows)); err != nil {
 		return err
 	}
-	return store.Append(t.ledger, &t.holds, holds)
+	return store.Append(t.memory, &t.holds, holds)
 }
 
 func (t *table) at(row, place int) int64 { return t.tokens[row*len(t.net.Places)+place] }
 
 // tree returns a decision tree for some rows, which it reorders.
+// It splits greedily until each leaf is pure, as CART does (Breiman, Friedman, Olshen and Stone, 1984). Each level
+// takes time linear in the size of the table.
 func (t *table) tree(rows []int) (*expr.Expr, error) {
 	holding := 0
 	for _, row := range rows {
@@ -53,7 +57,7 @@ func (t *table) tree(rows []int) (*expr.Expr, error) {
 	if err := t.job.Err(); err != nil {
 		return nil, err
 	}
-	if err := t.ledger.Book(testBytes); err != nil {
+	if err := t.memory.Book(testBytes); err != nil {
 		return nil, err
 	}
 	place, most := t.bestTest(rows)
@@ -94,6 +98,8 @@ func (t *table) bestTest(rows []int) (place int, most int64) {
 	return place, most
 }
 
+// impurity is Σ n·p·(1−p) over the two sides of the test #place <= most, where a side has n rows and the share p
+// of them hold.
 func (t *table) impurity(rows []int, place int, most int64) float64 {
 	var all, holding [2]float64
 	for _, row := range rows {
@@ -101,7 +107,8 @@ func (t *table) impurity(rows []int, place int, most int64) float64 {
 		if t.at(row, place) > most {
 			side = 1
 		}
-		if all[side]++; t.holds[row] {
+		all[side]++
+		if t.holds[row] {
 			holding[side]++
 		}
 	}

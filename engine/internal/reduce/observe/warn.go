@@ -12,14 +12,16 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// searchWork is roughly how many places and transitions the search for vanishing markings may handle.
+// searchWork is roughly how many places and transitions the search for vanishing markings may handle. It is a
+// round figure: more delays the answers, and with less a warning more often says "may" where it could be sure.
 const searchWork = 1 << 21
 
-// suspect is a condition, from a query, that holds in no tangible marking.
-type suspect struct {
+// candidate is a condition, from a query, that may hold in vanishing markings only.
+type candidate struct {
 	query     *query.Formula
 	condition *model.Func
-	found     bool
+	// found says that the search has met a marking in which it holds.
+	found bool
 }
 
 // Warnings names the path formulas that speak of something which holds only in vanishing markings.
@@ -28,23 +30,24 @@ type suspect struct {
 // path formula reads: pass a function that returns the model already at hand. The vanishing markings are
 // searched within a fixed budget. The only error is the end of the job.
 func Warnings(j *job.Job, net *model.Net, formulas []*query.Formula, explore Explorer) ([]string, error) {
-	fleeting := fleetingPlaces(net)
-	var suspects []suspect
+	changed := changedByImmediates(net)
+	var candidates []candidate
 	for _, f := range formulas {
-		for _, e := range conditions(net, f, false, fleeting) {
-			suspects = append(suspects, suspect{query: f, condition: model.Compile(e)})
+		for _, e := range conditions(net, f, false, changed) {
+			candidates = append(candidates, candidate{query: f, condition: model.Compile(e)})
 		}
 	}
-	if suspects = neverTangible(j, net, suspects, explore); len(suspects) == 0 {
+	candidates = neverTangible(j, net, candidates, explore)
+	if len(candidates) == 0 {
 		return nil, j.Err()
 	}
-	complete := search(j, net, len(suspects), func(m model.Marking, _ []int) (follow, done bool) { return true, note(suspects, m) })
+	complete := search(j, net, len(candidates), func(m model.Marking, _ []int) (follow, done bool) { return true, markFound(candidates, m) })
 	var warnings []string
-	told := map[string]bool{}
+	reported := map[string]bool{}
 	for _, found := range []bool{true, false} {
-		for _, s := range suspects {
-			if s.found == found && (found || !complete) && !told[s.query.Text] {
-				told[s.query.Text] = true
+		for _, s := range candidates {
+			if s.found == found && (found || !complete) && !reported[s.query.Text] {
+				reported[s.query.Text] = true
 				warnings = append(warnings, s.warning())
 			}
 		}
@@ -52,7 +55,7 @@ func Warnings(j *job.Job, net *model.Net, formulas []*query.Formula, explore Exp
 	return warnings, j.Err()
 }
 
-func (s suspect) warning() string {
+func (s candidate) warning() string {
 	fact := "holds only in vanishing markings"
 	if !s.found {
 		fact = "holds in no tangible marking, but may in vanishing markings"
@@ -62,26 +65,26 @@ func (s suspect) warning() string {
 
 // conditions lists what the paths of f look at and an immediate transition may change:
 // atoms, that their places hold tokens, and the atoms' negations.
-func conditions(net *model.Net, f *query.Formula, onPath bool, fleeting map[int]bool) []*expr.Expr {
+func conditions(net *model.Net, f *query.Formula, onPath bool, changed map[int]bool) []*expr.Expr {
 	var list []*expr.Expr
-	if f.Kind == query.Atom && onPath && touches(f.Func, fleeting) {
+	if f.Kind == query.Atom && onPath && touches(f.Func, changed) {
 		list = append(list, f.Func.Expr)
 		for _, p := range f.Func.Places {
-			if fleeting[p] {
+			if changed[p] {
 				list = append(list, marked(net, p))
 			}
 		}
 		return append(list, negated(f.Func.Expr))
 	}
 	for _, operand := range f.Operands() {
-		list = append(list, conditions(net, operand, followsPaths(f) || (onPath && isConnective(f)), fleeting)...)
+		list = append(list, conditions(net, operand, followsPaths(f) || (onPath && isConnective(f)), changed)...)
 	}
 	return list
 }
 
-// neverTangible keeps the suspects that are known to hold in no tangible marking.
-func neverTangible(j *job.Job, net *model.Net, suspects []suspect, explore Explorer) []suspect {
-	if len(suspects) == 0 {
+// neverTangible keeps the candidates that are known to hold in no tangible marking.
+func neverTangible(j *job.Job, net *model.Net, candidates []candidate, explore Explorer) []candidate {
+	if len(candidates) == 0 {
 		return nil
 	}
 	m, err := explore(net)
@@ -89,7 +92,7 @@ func neverTangible(j *job.Job, net *model.Net, suspects []suspect, explore Explo
 		return nil
 	}
 	c := check.New(j, m, check.Settings{})
-	return slices.DeleteFunc(suspects, func(s suspect) bool {
+	return slices.DeleteFunc(candidates, func(s candidate) bool {
 		answers, err := c.Answer([]*query.Formula{{Kind: query.Count, Args: []*query.Formula{{Kind: query.Atom, Func: s.condition}}}})
 		return err != nil || answers[0].Count.Sign() > 0
 	})
@@ -98,9 +101,9 @@ func neverTangible(j *job.Job, net *model.Net, suspects []suspect, explore Explo
 // search visits markings breadth first, each with the transitions that can fire in it, which are fired if visit
 // says to follow them. A visit costs so much work. It reports whether visit was done, or the markings ran out, within the budget.
 func search(j *job.Job, net *model.Net, cost int, visit func(m model.Marking, moves []int) (follow, done bool)) bool {
-	ledger := store.NewReservation(j, "the search for vanishing markings")
-	defer ledger.Release()
-	seen := store.NewMarkings(ledger, len(net.Places))
+	memory := store.NewReservation(j, "the search for vanishing markings")
+	defer memory.Release()
+	seen := store.NewMarkings(memory, len(net.Places))
 	_, _, err := seen.Add(net.Initial)
 	from, to := slices.Clone(net.Initial), slices.Clone(net.Initial)
 	for next, work := 0, 0; next < seen.Len() && err == nil; next++ {
@@ -117,7 +120,8 @@ func search(j *job.Job, net *model.Net, cost int, visit func(m model.Marking, mo
 		work += len(net.Transitions) + cost + len(moves)*(len(from)+16)
 		for i := 0; follow && i < len(moves) && err == nil; i++ {
 			copy(to, from)
-			if err = net.Fire(moves[i], from, to); err == nil {
+			err = net.Fire(moves[i], from, to)
+			if err == nil {
 				_, _, err = seen.Add(to)
 			}
 		}
@@ -125,11 +129,11 @@ func search(j *job.Job, net *model.Net, cost int, visit func(m model.Marking, mo
 	return err == nil
 }
 
-// note marks the suspects that hold in m, and reports whether all are found.
-func note(suspects []suspect, m model.Marking) bool {
+// markFound marks the candidates that hold in m, and reports whether all are found.
+func markFound(candidates []candidate, m model.Marking) bool {
 	all := true
-	for i := range suspects {
-		s := &suspects[i]
+	for i := range candidates {
+		s := &candidates[i]
 		s.found = s.found || s.condition.Eval(m) == 1
 		all = all && s.found
 	}
@@ -151,7 +155,8 @@ func firable(net *model.Net, m model.Marking) (moves []int, err error) {
 		if priority > top {
 			top, moves, err = priority, moves[:0], nil
 		}
-		if moves = append(moves, t); fault != nil {
+		moves = append(moves, t)
+		if fault != nil {
 			err = fault
 		}
 	}

@@ -1,21 +1,22 @@
 package symmetry
 
-// aligner finds swaps. Between calls its two partitions have the same cells.
+// aligner finds swaps. It individualises a place in the left partition and its intended image in the right one;
+// cells with the same number then correspond. Between calls the two partitions have the same cells.
 type aligner struct {
 	left, right *partition
-	proof       *prover
-	// likeness holds the cell of each vertex before any was singled out.
-	likeness []int32
+	verifier    *verifier
+	// initialCell holds the cell of each vertex before any was singled out.
+	initialCell []int32
 	// limit is the work at which the search is given up.
 	limit int
 }
 
-func (a *aligner) work() int { return a.left.work + a.right.work + a.proof.work }
+func (a *aligner) work() int { return a.left.work + a.right.work + a.verifier.work }
 
-// single sets a place apart for good.
-func (a *aligner) single(v int32) {
-	a.left.single(v)
-	a.right.single(v)
+// individualise gives a place a cell of its own in both partitions, for good.
+func (a *aligner) individualise(v int32) {
+	a.left.individualise(v)
+	a.right.individualise(v)
 }
 
 // exchange returns a proven swap of x and y, two places of one cell, that moves as little else as
@@ -28,13 +29,13 @@ func (a *aligner) exchange(x, y int32) swap {
 		return nil
 	}
 	for c := base; c < a.left.mark(); c++ {
-		for u := a.stranger(c); u >= 0; u = a.stranger(c) {
+		for u := a.unmatched(c); u >= 0; u = a.unmatched(c) {
 			if a.work() > a.limit || !a.cross(u, a.counterpart(u, c)) {
 				return nil
 			}
 		}
 	}
-	if s := a.read(base); len(s) > 0 && a.proof.holds(s) {
+	if s := a.read(base); len(s) > 0 && a.verifier.holds(s) {
 		return s
 	}
 	return nil
@@ -45,13 +46,15 @@ func (a *aligner) cross(x, y int32) bool {
 	return a.match(x, y) && a.match(y, x)
 }
 
+// match singles out x on the left and y on the right, and reports whether refinement cuts the same cells on both
+// sides.
 func (a *aligner) match(x, y int32) bool {
 	if a.left.cellOf[x] != a.right.cellOf[y] {
 		return false
 	}
 	from := a.left.mark()
-	a.left.single(x)
-	a.right.single(y)
+	a.left.individualise(x)
+	a.right.individualise(y)
 	if a.left.mark() != a.right.mark() {
 		return false
 	}
@@ -63,11 +66,12 @@ func (a *aligner) match(x, y int32) bool {
 	return true
 }
 
-// stranger returns a place that cell c has only on the left and whose image is still open, or -1.
-func (a *aligner) stranger(c int32) int32 {
+// unmatched returns a place that cell c has only on the left and whose image is still open, or -1.
+func (a *aligner) unmatched(c int32) int32 {
 	if members := a.left.members(c); len(members) > 1 && a.left.isPlace(members[0]) {
 		for _, v := range members {
-			if a.left.work++; a.right.cellOf[v] != c {
+			a.left.work++
+			if a.right.cellOf[v] != c {
 				return v
 			}
 		}
@@ -78,12 +82,13 @@ func (a *aligner) stranger(c int32) int32 {
 // counterpart picks the image of x from cell c on the right: a place most closely tied to x, such
 // as the one in the same column of a grid.
 func (a *aligner) counterpart(x, c int32) int32 {
-	mark, whole := a.right.mark(), a.right.cells[c]
+	mark, former := a.right.mark(), a.right.cells[c]
 	defer a.right.undo(mark)
-	a.right.single(x)
-	candidates := a.right.members(a.right.pieces(whole)[0])
+	a.right.individualise(x)
+	candidates := a.right.members(a.right.pieces(former)[0])
 	for _, y := range candidates {
-		if a.right.work++; a.left.cellOf[y] != c {
+		a.right.work++
+		if a.left.cellOf[y] != c {
 			return y
 		}
 	}

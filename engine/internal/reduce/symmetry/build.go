@@ -8,20 +8,23 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// blindness says which numbers a graph leaves out.
-type blindness struct{ tokens, others bool }
+// omissions says which numbers a graph leaves out: the initial tokens, all the others, or both.
+type omissions struct{ tokens, others bool }
 
 // builder turns a net into a graph.
 type builder struct {
 	*graph
-	blind blindness
-	seen  map[*expr.Expr]int32
+	omit omissions
+	// seen has the vertex of each expression node, so that shared nodes are visited once.
+	seen map[*expr.Expr]int32
 	// transitions holds the vertex of each transition.
 	transitions []int32
 }
 
-func build(j *job.Job, net *model.Net, pinned []*expr.Expr, blind blindness) (*builder, error) {
-	b := &builder{blind: blind, seen: map[*expr.Expr]int32{}, graph: &graph{
+// build returns the graph of a net. Its automorphisms are the symmetries of the net that keep each pinned
+// expression.
+func build(j *job.Job, net *model.Net, pinned []*expr.Expr, omit omissions) (*builder, error) {
+	b := &builder{omit: omit, seen: map[*expr.Expr]int32{}, graph: &graph{
 		places:   len(net.Places),
 		vertices: make([]vertex, len(net.Places), len(net.Places)+len(net.Transitions)*9/8+16),
 		byKey:    make(map[string]int32, len(net.Transitions)),
@@ -29,7 +32,7 @@ func build(j *job.Job, net *model.Net, pinned []*expr.Expr, blind blindness) (*b
 	}}
 	for p, place := range net.Places {
 		b.vertices[p].colour = tag{placeVertex, b.number(place.Capacity)}
-		if !blind.tokens {
+		if !omit.tokens {
 			b.vertices[p].colour[2] = net.Initial[p]
 		}
 	}
@@ -52,12 +55,13 @@ func build(j *job.Job, net *model.Net, pinned []*expr.Expr, blind blindness) (*b
 
 // number is x, or only whether it is positive if such numbers are left out.
 func (b *builder) number(x int64) int64 {
-	if b.blind.others {
+	if b.omit.others {
 		return min(x, 1)
 	}
 	return x
 }
 
+// transition returns the vertex of t. Transitions that differ only in name share one.
 func (b *builder) transition(t *model.Transition) int32 {
 	parts := make([]edge, 0, len(t.Arcs)+2)
 	parts = append(parts, b.edge(b.expression(t.Rate.Expr), tag{rateEdge}))
@@ -81,7 +85,9 @@ func (b *builder) arc(a model.Arc) edge {
 	for i, m := range multiplicities(a) {
 		if m.Varying != nil {
 			varying = append(varying, b.operand(m.Varying.Expr, i))
-		} else if label[i+1] = m.Fixed; m.Fixed != model.Unlimited {
+		} else if m.Fixed == model.Unlimited {
+			label[i+1] = m.Fixed
+		} else {
 			label[i+1] = b.number(m.Fixed)
 		}
 	}
@@ -96,12 +102,13 @@ func (b *builder) operand(e *expr.Expr, position int) edge {
 	return b.edge(b.expression(e), tag{operandEdge, int64(position)})
 }
 
+// expression returns the vertex of e. Equal expressions share one.
 func (b *builder) expression(e *expr.Expr) int32 {
 	switch {
 	case e.Op == expr.Place:
 		return int32(e.Index)
 	case model.IsLiteral(e):
-		if b.blind.others {
+		if b.omit.others {
 			return b.intern(tag{literalVertex}, nil)
 		}
 		return b.intern(tag{literalVertex, int64(math.Float64bits(e.Value))}, nil)
@@ -116,6 +123,8 @@ func (b *builder) expression(e *expr.Expr) int32 {
 	return v
 }
 
+// operands appends the edges to e's operands. Their labels give the position, except under an unordered operator,
+// whose nested uses are flattened.
 func (b *builder) operands(parts []edge, e *expr.Expr) []edge {
 	for i, arg := range e.Args {
 		switch {
@@ -130,6 +139,7 @@ func (b *builder) operands(parts []edge, e *expr.Expr) []edge {
 	return parts
 }
 
+// unordered reports whether op is associative and commutative.
 func unordered(op expr.Op) bool {
 	return op == expr.Add || op == expr.Mul || op == expr.And || op == expr.Or || op == expr.Min || op == expr.Max
 }

@@ -11,13 +11,15 @@ import (
 )
 
 // Effort is counted in edges visited, so that the result is the same on every machine.
+// The limits are round figures. Higher ones delay the nets that look regular but have no replicas; lower ones lose
+// symmetries, and never make an answer wrong.
 const (
 	// The whole search may take baseEffort, plus effortPerEdge times the size of the graph.
 	baseEffort    = 1 << 22
 	effortPerEdge = 128
 	// After so much effort on swaps that failed, only the likeliest are tried.
-	patience = 1 << 16
-	// triesPerCell is how many places of a cell are tried as a first partner, while patience lasts.
+	maxWastedEffort = 1 << 16
+	// triesPerCell is how many places of a cell are tried as a first partner, until maxWastedEffort is spent.
 	triesPerCell = 8
 )
 
@@ -29,36 +31,39 @@ func Detect(j *job.Job, net *model.Net, pinned []*expr.Expr) ([]Class, error) {
 	if !handles(net) {
 		return nil, nil
 	}
-	b, err := build(j, net, pinned, blindness{})
+	b, err := build(j, net, pinned, omissions{})
 	if err != nil {
 		return nil, err
 	}
 	return search(j, refined(b.graph))
 }
 
+// detector is the state of one search.
 type detector struct {
 	aligner
-	job    *job.Job
+	job *job.Job
+	// wasted is the effort spent on swaps that failed.
 	wasted int
-	// found holds the replicas of each class, or nil where an inner one has ousted it.
+	// found holds the replicas of each class, or nil where an inner class has replaced it.
 	found [][][]int32
+	// owner says where in found each place is.
 	owner map[int32]membership
 }
 
 type membership struct{ class, replica int }
 
-// search uses up the partition.
+// search finds the classes, starting from an equitable partition, which it refines in place.
 func search(j *job.Job, p *partition) ([]Class, error) {
 	seeds := seedsOf(p)
 	if len(seeds) == 0 {
 		return nil, j.Err()
 	}
 	d := detector{job: j, owner: map[int32]membership{}, aligner: aligner{
-		left: p, right: p.clone(), proof: newProver(p.graph), likeness: slices.Clone(p.cellOf),
+		left: p, right: p.clone(), verifier: newVerifier(p.graph), initialCell: slices.Clone(p.cellOf),
 		limit: p.work + baseEffort + effortPerEdge*p.size(),
 	}}
 	for _, seed := range seeds {
-		if !p.alone(seed) && d.mayGoOn() {
+		if !p.alone(seed) && d.withinBudget() {
 			d.admit(d.classOf(seed))
 		}
 	}
@@ -75,7 +80,7 @@ func seedsOf(p *partition) []int32 {
 	return seeds
 }
 
-func (d *detector) mayGoOn() bool { return d.work() <= d.limit && d.job.Err() == nil }
+func (d *detector) withinBudget() bool { return d.work() <= d.limit && d.job.Err() == nil }
 
 // classOf returns the replicas of the innermost class around a place, or nil, and singles them out.
 func (d *detector) classOf(seed int32) [][]int32 {
@@ -84,7 +89,7 @@ func (d *detector) classOf(seed int32) [][]int32 {
 	if first != nil {
 		pair = d.halves(first)
 	}
-	d.single(seed)
+	d.individualise(seed)
 	if first == nil {
 		return nil
 	}
@@ -95,9 +100,12 @@ func (d *detector) classOf(seed int32) [][]int32 {
 			continue
 		}
 		before := d.work()
-		if d.mayGoOn() && class.add(d.exchange(partner, other)) {
-			d.single(other)
-		} else if d.wasted += d.work() - before; d.wasted > patience+d.left.size() {
+		if d.withinBudget() && class.add(d.exchange(partner, other)) {
+			d.individualise(other)
+			continue
+		}
+		d.wasted += d.work() - before
+		if d.wasted > maxWastedEffort+d.left.size() {
 			break
 		}
 	}
@@ -110,7 +118,7 @@ func (d *detector) classOf(seed int32) [][]int32 {
 // partner returns a place with which seed can be exchanged, and the swap. Nearer ones come first.
 func (d *detector) partner(seed int32) (int32, swap) {
 	for _, candidate := range d.candidates(seed) {
-		if !candidate.likely && d.wasted > patience || !d.mayGoOn() {
+		if !candidate.likely && d.wasted > maxWastedEffort || !d.withinBudget() {
 			continue
 		}
 		before := d.work()
@@ -122,6 +130,7 @@ func (d *detector) partner(seed int32) (int32, swap) {
 	return 0, nil
 }
 
+// candidate is a place to try a swap with. The likely ones are tried even after maxWastedEffort is spent.
 type candidate struct {
 	place  int32
 	likely bool
@@ -131,10 +140,10 @@ type candidate struct {
 // all lie in one piece: likely the smallest, or the largest if its own replica fills the others.
 func (d *detector) candidates(seed int32) []candidate {
 	p := d.left
-	mark, whole := p.mark(), p.cells[p.cellOf[seed]]
+	mark, former := p.mark(), p.cells[p.cellOf[seed]]
 	defer p.undo(mark)
-	p.single(seed)
-	pieces := slices.DeleteFunc(p.pieces(whole), func(c int32) bool { return c == p.cellOf[seed] })
+	p.individualise(seed)
+	pieces := slices.DeleteFunc(p.pieces(former), func(c int32) bool { return c == p.cellOf[seed] })
 	var candidates []candidate
 	for i, c := range pieces {
 		likely := i == 0 || i == len(pieces)-1 && p.count(c) > p.count(pieces[i-1])
@@ -145,7 +154,7 @@ func (d *detector) candidates(seed int32) []candidate {
 	return candidates
 }
 
-// admit keeps a class unless it crosses an earlier one. If it lies within one replica of that, it ousts it.
+// admit keeps a class unless it crosses an earlier one. If it lies within one replica of that, it replaces it.
 func (d *detector) admit(replicas [][]int32) {
 	if replicas == nil {
 		return

@@ -6,7 +6,8 @@ type family struct {
 	first swap
 	// replicas starts with the hub. It is nil until a second swap has shown which places those are.
 	replicas [][]int32
-	taken    map[int32]bool
+	// taken holds the places of all the replicas so far.
+	taken map[int32]bool
 }
 
 func newFamily(first swap) *family {
@@ -36,7 +37,8 @@ func (f *family) add(s swap) bool {
 	fresh := make([]int32, len(s))
 	for k, p := range replicas[0] {
 		var moved bool
-		if fresh[k], moved = image[p]; !moved {
+		fresh[k], moved = image[p]
+		if !moved {
 			return false
 		}
 	}

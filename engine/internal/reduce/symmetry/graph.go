@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
+
+	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
 // tag is the colour of a vertex or the label of an edge: a kind, and numbers whose meaning depends on it.
@@ -33,12 +35,14 @@ func compareEdges(a, b edge) int {
 	return cmp.Compare(a.label, b.label)
 }
 
+// vertex is a place, a transition, an arc or a node of an expression.
 type vertex struct {
 	colour tag
 	// copies counts the transitions that the vertex stands for.
 	copies int32
 	// height exceeds that of all its parts.
-	height       int32
+	height int32
+	// parts are the edges to what it is made of, and users the same edges seen from the other end.
 	parts, users []edge
 }
 
@@ -47,8 +51,9 @@ type graph struct {
 	places   int
 	vertices []vertex
 	edges    int
-	byKey    map[string]int32
-	labels   map[tag]int32
+	// byKey finds a vertex by its colour and parts, and labels numbers the labels.
+	byKey  map[string]int32
+	labels map[tag]int32
 	// weights holds a hash of each label that does not depend on the order of the nodes.
 	weights []uint64
 	// flows says which labels are those of arcs that change their place.
@@ -56,12 +61,14 @@ type graph struct {
 	key   []byte
 }
 
+// mix scrambles the bits of x, so that sums of hashes seldom collide.
 func mix(x uint64) uint64 {
 	x = (x + 0x9e3779b97f4a7c15) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>29) * 0x94d049bb133111eb
 	return x ^ x>>32
 }
 
+// edge returns an edge to a vertex, and numbers its label if that is new.
 func (g *graph) edge(to int32, label tag) edge {
 	id, known := g.labels[label]
 	if !known {
@@ -80,10 +87,7 @@ func (g *graph) edge(to int32, label tag) edge {
 // find returns the vertex with this colour and these parts, which it sorts.
 func (g *graph) find(colour tag, parts []edge) (int32, bool) {
 	slices.SortFunc(parts, compareEdges)
-	g.key = g.key[:0]
-	for _, x := range colour {
-		g.key = binary.AppendVarint(g.key, x)
-	}
+	g.key = model.AppendKey(g.key[:0], colour[:])
 	for _, e := range parts {
 		g.key = binary.AppendUvarint(binary.AppendUvarint(g.key, uint64(e.to)), uint64(e.label))
 	}
@@ -126,6 +130,7 @@ func (g *graph) link() {
 	}
 }
 
+// size counts the vertices, and the edges from both ends.
 func (g *graph) size() int { return len(g.vertices) + 2*g.edges }
 
 func (g *graph) isPlace(v int32) bool { return int(v) < g.places }

@@ -10,13 +10,15 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 )
 
+// Limits on the report. They are round figures: higher ones warn of subnets that were meant to differ, and lower
+// ones miss mistakes in copying.
 const (
 	// fewDifferences is the most numbers in which a near miss differs from its peers.
 	fewDifferences = 3
 	// fewKinds is the most kinds of odd subnets that are described one by one.
 	fewKinds = 3
-	// mostMisses bounds the length of the report.
-	mostMisses = 10
+	// maxMisses bounds the length of the report.
+	maxMisses = 10
 )
 
 // NearMiss is a subnet that would be a replica but for a few numbers.
@@ -32,34 +34,37 @@ func NearMisses(j *job.Job, net *model.Net) ([]NearMiss, error) {
 	if !handles(net) {
 		return nil, nil
 	}
-	b, err := build(j, net, nil, blindness{})
+	b, err := build(j, net, nil, omissions{})
 	if err != nil {
 		return nil, err
 	}
-	s := survey{net: net, exact: refined(b.graph), reported: map[int]bool{}}
+	s := nearMissFinder{net: net, exact: refined(b.graph), reported: map[int]bool{}}
 	// With all numbers hidden, the Up and Down of a machine look like replicas. So that comes last.
-	for _, blind := range []blindness{{others: true}, {tokens: true}, {tokens: true, others: true}} {
-		if err := s.look(j, blind); err != nil {
+	for _, omit := range []omissions{{others: true}, {tokens: true}, {tokens: true, others: true}} {
+		if err := s.searchOmitting(j, omit); err != nil {
 			return nil, err
 		}
 	}
 	return s.misses, nil
 }
 
-type survey struct {
-	net   *model.Net
+// nearMissFinder compares the classes of a graph that leaves numbers out with the partition of the full graph.
+type nearMissFinder struct {
+	net *model.Net
+	// exact is the equitable partition in which all numbers count.
 	exact *partition
 	// reported holds the places of the classes that have been commented on.
 	reported map[int]bool
 	misses   []NearMiss
 
 	// The rest is of the graph with numbers hidden.
-	proof       *prover
+	verifier    *verifier
 	transitions map[int32][]*model.Transition
 }
 
-func (s *survey) look(j *job.Job, blind blindness) error {
-	b, err := build(j, s.net, nil, blind)
+// searchOmitting finds the classes that appear when some numbers are left out, and records their near misses.
+func (s *nearMissFinder) searchOmitting(j *job.Job, omit omissions) error {
+	b, err := build(j, s.net, nil, omit)
 	if err != nil {
 		return err
 	}
@@ -68,24 +73,25 @@ func (s *survey) look(j *job.Job, blind blindness) error {
 		return nil
 	}
 	classes, err := search(j, p)
-	s.proof, s.transitions = newProver(b.graph), map[int32][]*model.Transition{}
+	s.verifier, s.transitions = newVerifier(b.graph), map[int32][]*model.Transition{}
 	for t, v := range b.transitions {
 		s.transitions[v] = append(s.transitions[v], &s.net.Transitions[t])
 	}
 	for _, class := range classes {
 		places := slices.Concat(class.Replicas...)
-		if len(s.misses) == mostMisses || slices.ContainsFunc(places, func(p int) bool { return s.reported[p] }) {
+		if len(s.misses) == maxMisses || slices.ContainsFunc(places, func(p int) bool { return s.reported[p] }) {
 			continue
 		}
-		misses := s.judge(class)
+		misses := s.missesIn(class)
 		for _, p := range places {
 			s.reported[p] = len(misses) > 0
 		}
-		s.misses = append(s.misses, misses[:min(len(misses), mostMisses-len(s.misses))]...)
+		s.misses = append(s.misses, misses[:min(len(misses), maxMisses-len(s.misses))]...)
 	}
 	return err
 }
 
+// placeCells counts the cells that hold places.
 func placeCells(p *partition) (cells int) {
 	for i := int32(0); p.isPlace(i); i = p.cells[p.cellOf[p.order[i]]].to {
 		cells++
@@ -94,7 +100,7 @@ func placeCells(p *partition) (cells int) {
 }
 
 // kinds groups the replicas that still look alike when numbers count, the commonest first.
-func (s *survey) kinds(class Class) [][][]int {
+func (s *nearMissFinder) kinds(class Class) [][][]int {
 	var kinds [][][]int
 	index := map[uint64]int{}
 	for _, replica := range class.Replicas {
@@ -111,7 +117,8 @@ func (s *survey) kinds(class Class) [][][]int {
 	return kinds
 }
 
-func (s *survey) judge(class Class) []NearMiss {
+// missesIn compares the commonest kind of replica in a class with the others.
+func (s *nearMissFinder) missesIn(class Class) []NearMiss {
 	kinds := s.kinds(class)
 	usual := kinds[0]
 	if len(usual) == 1 && len(usual[0]) == 1 && len(kinds) <= fewKinds {
@@ -136,7 +143,8 @@ func (s *survey) judge(class Class) []NearMiss {
 	return misses
 }
 
-func (s *survey) describe(odd, usual [][]int, differences []difference) NearMiss {
+// describe words the warning for one kind of odd replica.
+func (s *nearMissFinder) describe(odd, usual [][]int, differences []difference) NearMiss {
 	subject, peers := "a subnet is", "another"
 	if len(odd) > 1 {
 		subject = fmt.Sprintf("%d subnets are", len(odd))
@@ -153,18 +161,18 @@ func (s *survey) describe(odd, usual [][]int, differences []difference) NearMiss
 }
 
 // compare lists the numbers in which two replicas differ.
-func (s *survey) compare(odd, usual []int) []difference {
+func (s *nearMissFinder) compare(odd, usual []int) []difference {
 	pairs, isOdd := make(swap, len(odd)), map[int32]bool{}
 	for k, p := range odd {
 		pairs[k], isOdd[int32(p)] = [2]int32{int32(p), int32(usual[k])}, true
 	}
-	p := s.proof
+	p := s.verifier
 	if !p.holds(pairs) {
 		return nil
 	}
 	var differences []difference
 	for _, pair := range pairs {
-		differences = append(differences, contrast(placeFacts(s.net, pair[0]), placeFacts(s.net, pair[1]), p.image)...)
+		differences = append(differences, differing(placeAttributes(s.net, pair[0]), placeAttributes(s.net, pair[1]), p.image)...)
 	}
 	done := map[int32]bool{}
 	for _, v := range slices.Concat(p.byHeight...) {
@@ -176,33 +184,34 @@ func (s *survey) compare(odd, usual []int) []difference {
 		isOdd[v] = slices.ContainsFunc(p.movedParts[v], func(e edge) bool { return isOdd[e.to] })
 		if isOdd[v] && !done[image] {
 			done[v] = true
-			differences = append(differences, contrast(s.facts(v), s.facts(image), p.image)...)
+			differences = append(differences, differing(s.attributes(v), s.attributes(image), p.image)...)
 		}
 	}
 	return differences
 }
 
 // compareShared looks at the arcs of transitions that both replicas take part in alike.
-func (s *survey) compareShared(v int32, pairs swap) []difference {
+func (s *nearMissFinder) compareShared(v int32, pairs swap) []difference {
 	var differences []difference
 	for _, pair := range pairs {
-		var facts [2][]fact
+		var attributes [2][]attribute
 		for side, place := range pair {
 			for _, t := range s.transitions[v] {
 				if i, found := slices.BinarySearchFunc(t.Arcs, int(place), func(a model.Arc, p int) int { return a.Place - p }); found {
-					facts[side] = append(facts[side], arcFacts(s.net, t, t.Arcs[i])...)
+					attributes[side] = append(attributes[side], arcAttributes(s.net, t, t.Arcs[i])...)
 				}
 			}
 		}
-		differences = append(differences, contrast(facts[0], facts[1], s.proof.image)...)
+		differences = append(differences, differing(attributes[0], attributes[1], s.verifier.image)...)
 	}
 	return differences
 }
 
-func (s *survey) facts(v int32) []fact {
-	var facts []fact
+// attributes lists the numbers of the transitions that a vertex stands for.
+func (s *nearMissFinder) attributes(v int32) []attribute {
+	var attributes []attribute
 	for _, t := range s.transitions[v] {
-		facts = append(facts, transitionFacts(s.net, t)...)
+		attributes = append(attributes, transitionAttributes(s.net, t)...)
 	}
-	return facts
+	return attributes
 }

@@ -19,12 +19,15 @@ type cell struct {
 // each label into each cell. The numbers and extents of the cells do not depend on those of the vertices.
 type partition struct {
 	*graph
+	// order lists the vertices cell by cell, and position is its inverse.
 	order, position, cellOf []int32
 	cells                   []cell
 	// work counts the edges visited.
 	work int
 
-	sums                   []uint64
+	// sums hashes the edges between each vertex and the current splitter.
+	sums []uint64
+	// queue has the splitters to come. neighbours are the vertices next to the current one, and hit their cells.
 	queue, hit, neighbours []int32
 }
 
@@ -55,6 +58,7 @@ func refined(g *graph) *partition {
 	return p
 }
 
+// clone shares the graph and sums, so the copies must not be refined at the same time.
 func (p *partition) clone() *partition {
 	return &partition{
 		graph: p.graph, order: slices.Clone(p.order), position: slices.Clone(p.position),
@@ -66,11 +70,13 @@ func (p *partition) members(c int32) []int32 { return p.order[p.cells[c].from:p.
 
 func (p *partition) count(c int32) int32 { return p.cells[c].to - p.cells[c].from }
 
+// alone reports whether v has a cell of its own.
 func (p *partition) alone(v int32) bool { return p.count(p.cellOf[v]) == 1 }
 
 // mark is the number of cells, to which undo can return.
 func (p *partition) mark() int32 { return int32(len(p.cells)) }
 
+// undo merges the cells that were cut since mark back into their parents.
 func (p *partition) undo(mark int32) {
 	for c := p.mark() - 1; c >= mark; c-- {
 		parent := p.cells[c].parent
@@ -82,8 +88,8 @@ func (p *partition) undo(mark int32) {
 	p.cells = p.cells[:mark]
 }
 
-// single gives v a cell of its own and draws the consequences.
-func (p *partition) single(v int32) {
+// individualise gives v a cell of its own, and refines until the partition is equitable again.
+func (p *partition) individualise(v int32) {
 	if c := p.cellOf[v]; p.count(c) > 1 {
 		last := p.cells[c].to - 1
 		p.move(v, last)
@@ -92,6 +98,7 @@ func (p *partition) single(v int32) {
 	}
 }
 
+// move exchanges v with the vertex at a position of order.
 func (p *partition) move(v, to int32) {
 	from, other := p.position[v], p.order[to]
 	p.order[from], p.position[other] = other, from
@@ -116,6 +123,8 @@ func (p *partition) enqueue(c int32) {
 	}
 }
 
+// refine is colour refinement. Each queued cell in turn splits the cells whose vertices differ in their edges into
+// it. The edges are compared by a sum of hashes, so a collision can only leave the partition too coarse.
 func (p *partition) refine() {
 	for next := 0; next < len(p.queue); next++ {
 		splitter := p.queue[next]
@@ -126,7 +135,8 @@ func (p *partition) refine() {
 		}
 		for _, v := range p.neighbours {
 			c := &p.cells[p.cellOf[v]]
-			if c.touched++; c.touched == 1 {
+			c.touched++
+			if c.touched == 1 {
 				p.hit = append(p.hit, p.cellOf[v])
 			}
 			p.move(v, c.to-c.touched)
@@ -160,21 +170,21 @@ func (p *partition) weigh(edges []edge, direction uint64) {
 
 // split cuts c by the sums of its touched vertices. By Hopcroft's rule, the largest piece need not split others.
 func (p *partition) split(c int32) {
-	whole, first := p.cells[c], p.mark()
+	former, first := p.cells[c], p.mark()
 	p.cells[c].touched = 0
-	from := whole.to - whole.touched
-	slices.SortFunc(p.order[from:whole.to], func(u, v int32) int { return cmp.Compare(p.sums[u], p.sums[v]) })
-	for i := whole.to - 1; i >= from; i-- {
+	from := former.to - former.touched
+	slices.SortFunc(p.order[from:former.to], func(u, v int32) int { return cmp.Compare(p.sums[u], p.sums[v]) })
+	for i := former.to - 1; i >= from; i-- {
 		p.position[p.order[i]] = i
-		if i > whole.from && p.sums[p.order[i-1]] != p.sums[p.order[i]] {
+		if i > former.from && p.sums[p.order[i-1]] != p.sums[p.order[i]] {
 			p.cut(c, i)
 		}
 	}
-	spared := c
+	largest := c
 	for piece := first; piece < p.mark(); piece++ {
-		if !whole.queued && p.count(piece) > p.count(spared) {
-			p.enqueue(spared)
-			spared = piece
+		if !former.queued && p.count(piece) > p.count(largest) {
+			p.enqueue(largest)
+			largest = piece
 		} else {
 			p.enqueue(piece)
 		}

@@ -33,6 +33,7 @@ func NewWriter(net *model.Net) *Writer {
 // taken counts the claims to each name.
 type taken map[string]int
 
+// claim returns wanted if it is free, and otherwise the first free one of wanted_2, wanted_3 and so on.
 func (t taken) claim(wanted string) string {
 	name := wanted
 	for t[name] > 0 {

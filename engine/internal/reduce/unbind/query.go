@@ -39,6 +39,7 @@ func (w *Writer) Query(f *query.Formula) string {
 	}
 }
 
+// operand writes f in parentheses, so that no precedence matters.
 func (w *Writer) operand(f *query.Formula) string { return "(" + w.Query(f) + ")" }
 
 func (w *Writer) join(args []*query.Formula, operator string) string {
@@ -58,6 +59,7 @@ func threshold(t *query.Threshold) string {
 	return map[expr.Op]string{expr.Lt: "<", expr.Le: "<=", expr.Gt: ">", expr.Ge: ">="}[t.Op] + number(t.Bound)
 }
 
+// interval writes the time bound of a path operator, or nothing for all times.
 func interval(from, to float64) string {
 	switch {
 	case !math.IsInf(to, 1):
@@ -80,6 +82,7 @@ func (w *Writer) path(p *query.Path) string {
 	}
 }
 
+// reward writes what follows the R or V of a reward query.
 func (w *Writer) reward(f *query.Formula) string {
 	var terms []string
 	if f.Reward.Rate != nil {

@@ -8,11 +8,12 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// A scene gives each role a local state. Its replicas are known to exist, so aggregates leave them out.
-type scene []int
+// assignment gives each variable of a template a local state. The replicas that the variables stand for are known
+// to exist, so aggregates over the other replicas leave them out.
+type assignment []int
 
-// used counts the roles that are in a state.
-func (s scene) used(state int) (n int64) {
+// used counts the variables that are in a state.
+func (s assignment) used(state int) (n int64) {
 	for _, other := range s {
 		if other == state {
 			n++
@@ -21,16 +22,17 @@ func (s scene) used(state int) (n int64) {
 	return n
 }
 
-// extensions calls visit with every scene that has so many more roles.
-func (c *class) extensions(s scene, roles int, visit func(scene)) {
-	if roles == 0 {
+// extensions calls visit with every assignment that extends s by so many variables. For L local states there are
+// up to L^variables of them, and each counts as one unit of work.
+func (c *class) extensions(s assignment, variables int, visit func(assignment)) {
+	if variables == 0 {
 		c.work++
 		visit(s)
 		return
 	}
-	for state, known := 0, len(c.states); state < known && c.work < mostWork; state++ {
+	for state, known := 0, len(c.states); state < known && c.work < maxWork; state++ {
 		if s.used(state) < int64(c.replicas) {
-			c.extensions(append(slices.Clip(s), state), roles-1, visit)
+			c.extensions(append(slices.Clip(s), state), variables-1, visit)
 		}
 	}
 }
@@ -40,29 +42,30 @@ func (c *class) count(state int) *expr.Expr { return placeLeaf(c.firstPlace + st
 
 func placeLeaf(place int) *expr.Expr { return &expr.Expr{Op: expr.Place, Index: place} }
 
-// spare is the number of replicas in a state that have no role in s.
-func (c *class) spare(s scene, state int) *expr.Expr {
+// unassigned is the number of replicas in a state, less those that the variables of s stand for.
+func (c *class) unassigned(s assignment, state int) *expr.Expr {
 	if used := s.used(state); used > 0 {
 		return expr.New(expr.Sub, c.count(state), expr.Int(used))
 	}
 	return c.count(state)
 }
 
-// ways returns the factors of the number of ways to fill the roles of s from the first on, and the condition that there is one.
-func (c *class) ways(s scene, first int) (factors []*expr.Expr, some *expr.Expr) {
+// ways returns the factors of the number of ways to choose distinct replicas for the variables of s from first on,
+// and the condition that there is one. The product is a falling factorial of each count.
+func (c *class) ways(s assignment, first int) (factors []*expr.Expr, some *expr.Expr) {
 	var conditions []*expr.Expr
-	for role := first; role < len(s); role++ {
-		factors = append(factors, c.spare(s[:role], s[role]))
-		conditions = append(conditions, expr.New(expr.Gt, c.count(s[role]), expr.Int(s[:role].used(s[role]))))
+	for variable := first; variable < len(s); variable++ {
+		factors = append(factors, c.unassigned(s[:variable], s[variable]))
+		conditions = append(conditions, expr.New(expr.Gt, c.count(s[variable]), expr.Int(s[:variable].used(s[variable]))))
 	}
 	return factors, expr.New(expr.And, conditions...)
 }
 
-// value writes a form in a scene as an expression over counts.
-func (c *class) value(f *form, s scene) *expr.Expr {
+// value writes a template under an assignment as an expression over the counts.
+func (c *class) value(f *template, s assignment) *expr.Expr {
 	switch {
-	case f.role >= 0:
-		return expr.Int(c.states[s[f.role]][f.column])
+	case f.variable >= 0:
+		return expr.Int(c.states[s[f.variable]][f.column])
 	case len(f.tree.Args) == 0:
 		return f.tree
 	}
@@ -91,13 +94,16 @@ func fold(op expr.Op, args ...*expr.Expr) *expr.Expr {
 func isValue(e *expr.Expr, value float64) bool { return model.IsLiteral(e) && e.Value == value }
 
 // aggregate returns the operands that stand for an orbit under an unordered operator.
-func (c *class) aggregate(op expr.Op, o *orbit, outer scene) (operands []*expr.Expr) {
+//
+// If w choices of replicas give the template the value v, they contribute w·v to a sum and v^w to a product. To &,
+// |, min and max they contribute v if w > 0.
+func (c *class) aggregate(op expr.Op, o *orbit, outer assignment) (operands []*expr.Expr) {
 	if c.exploring {
 		// Not all states are known yet, so the value could be anything.
 		return []*expr.Expr{c.count(0)}
 	}
-	c.extensions(outer, o.roles, func(s scene) {
-		value := c.value(o.form, s)
+	c.extensions(outer, o.variables, func(s assignment) {
+		value := c.value(o.template, s)
 		factors, some := c.ways(s, len(outer))
 		factors = append([]*expr.Expr{expr.Num(o.share)}, factors...)
 		// A value that might be undefined must not count where no replica has it.

@@ -5,8 +5,8 @@ import "slices"
 // swap lists pairs of places that change roles. No place is in it twice.
 type swap [][2]int32
 
-// prover decides exactly whether a swap maps a graph onto itself.
-type prover struct {
+// verifier decides exactly whether a swap is an automorphism: whether it maps a graph onto itself.
+type verifier struct {
 	*graph
 	// image is where the last swap took each vertex.
 	image []int32
@@ -14,13 +14,14 @@ type prover struct {
 	visited []int32
 	work    int
 
+	// movedParts has each vertex's edges to parts that moved, and byHeight the vertices that have such edges.
 	movedParts [][]edge
 	byHeight   [][]int32
 	mapped     []edge
 }
 
-func newProver(g *graph) *prover {
-	p := &prover{graph: g, image: make([]int32, len(g.vertices)), movedParts: make([][]edge, len(g.vertices))}
+func newVerifier(g *graph) *verifier {
+	p := &verifier{graph: g, image: make([]int32, len(g.vertices)), movedParts: make([][]edge, len(g.vertices))}
 	for v := range p.image {
 		p.image[v] = int32(v)
 	}
@@ -29,7 +30,7 @@ func newProver(g *graph) *prover {
 
 // holds carries the swap upwards from the places. A vertex whose moved parts only change places
 // with each other stays as it is, so a wide sum costs no more than its terms that move.
-func (p *prover) holds(s swap) bool {
+func (p *verifier) holds(s swap) bool {
 	p.reset()
 	for _, pair := range s {
 		a, b := pair[0], pair[1]
@@ -50,7 +51,8 @@ func (p *prover) holds(s swap) bool {
 	return true
 }
 
-func (p *prover) reset() {
+// reset returns to the identity, in time linear in what the last swap visited.
+func (p *verifier) reset() {
 	for _, v := range p.visited {
 		p.image[v], p.movedParts[v] = v, p.movedParts[v][:0]
 	}
@@ -60,7 +62,8 @@ func (p *prover) reset() {
 	}
 }
 
-func (p *prover) send(v, image int32) {
+// send maps v to image, and queues the vertices that have v as a part.
+func (p *verifier) send(v, image int32) {
 	p.image[v] = image
 	p.work += len(p.vertices[v].users)
 	for _, e := range p.vertices[v].users {
@@ -77,7 +80,7 @@ func (p *prover) send(v, image int32) {
 }
 
 // follow finds the image of v, given those of its parts, and reports whether there is one.
-func (p *prover) follow(v int32) bool {
+func (p *verifier) follow(v int32) bool {
 	before, after := p.movedParts[v], p.apply(p.movedParts[v])
 	slices.SortFunc(before, compareEdges)
 	slices.SortFunc(after, compareEdges)
@@ -92,7 +95,8 @@ func (p *prover) follow(v int32) bool {
 	return true
 }
 
-func (p *prover) apply(edges []edge) []edge {
+// apply returns the images of some edges. The result is valid until the next call.
+func (p *verifier) apply(edges []edge) []edge {
 	p.work += len(edges)
 	p.mapped = p.mapped[:0]
 	for _, e := range edges {

@@ -7,9 +7,9 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// lower returns the formula that means in the slowed net what f means in the real one.
+// lower returns the formula that means in the all-timed net what f means in the real one.
 func (o *observer) lower(f *query.Formula) *query.Formula {
-	if needsClock(f) {
+	if dependsOnTime(f) {
 		return atom(o.condition(f))
 	}
 	g := mapOperands(f, o.lower)
@@ -51,9 +51,9 @@ func qualitative(f, tangible *query.Formula) *query.Formula {
 		p.Hold, p.Goal, one = truth(true), not(p.Hold), !one
 	}
 	// The path formula has probability 1, or 0, exactly where extreme holds.
-	extreme := not(possible(p, tangible))
+	extreme := not(positiveProbability(p, tangible))
 	if one {
-		extreme = sure(p, tangible)
+		extreme = almostSurely(p, tangible)
 	}
 	if op == expr.Lt || op == expr.Gt {
 		return not(extreme)
@@ -61,7 +61,10 @@ func qualitative(f, tangible *query.Formula) *query.Formula {
 	return extreme
 }
 
-func possible(p query.Path, tangible *query.Formula) *query.Formula {
+// positiveProbability returns the CTL formula for P>0 of an until with an interval. Delays are exponential, so any
+// finite path can fit into any positive time. Only vanishing markings are passed in no time, and the interval can
+// begin only in a tangible one.
+func positiveProbability(p query.Path, tangible *query.Formula) *query.Formula {
 	hold := p.Hold
 	if p.From == p.To {
 		hold = and(hold, not(tangible))
@@ -73,7 +76,9 @@ func possible(p query.Path, tangible *query.Formula) *query.Formula {
 	return until(query.Exists, nil, p.Hold, and(p.Hold, tangible, begun))
 }
 
-func sure(p query.Path, tangible *query.Formula) *query.Formula {
+// almostSurely returns a formula without times for P>=1 of an until with an interval. Any tangible marking may
+// outlast a finite interval, so the goal must then be reached through vanishing markings alone.
+func almostSurely(p query.Path, tangible *query.Formula) *query.Formula {
 	hold := p.Hold
 	if !math.IsInf(p.To, 1) {
 		hold = and(hold, not(tangible))

@@ -11,8 +11,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// fact is one number of a net.
-type fact struct {
+// attribute is one number of a net, such as a rate or a capacity, with the words that name it.
+type attribute struct {
 	node petri.Node
 	// what and subject read as "the rate" of "transition T".
 	what, subject string
@@ -22,92 +22,93 @@ type fact struct {
 }
 
 // difference is a number of one subnet, and the one that its peers have there.
-type difference struct{ odd, usual fact }
+type difference struct{ odd, usual attribute }
 
 func (d difference) String() string {
 	return fmt.Sprintf("%s of %s is %s, but that of %s is %s", d.odd.what, d.odd.subject, d.odd.value, d.usual.subject, d.usual.value)
 }
 
-func whole(x int64) string {
+func formatCount(x int64) string {
 	if x == model.Unlimited {
 		return "unlimited"
 	}
 	return strconv.FormatInt(x, 10)
 }
 
-func placeFacts(net *model.Net, p int32) []fact {
+func placeAttributes(net *model.Net, p int32) []attribute {
 	node := net.Places[p].Node
 	subject := fmt.Sprintf("place %q", node.Name)
-	return []fact{
-		{node, "the initial marking", subject, -1, whole(net.Initial[p])},
-		{node, "the capacity", subject, -1, whole(net.Places[p].Capacity)},
+	return []attribute{
+		{node, "the initial marking", subject, -1, formatCount(net.Initial[p])},
+		{node, "the capacity", subject, -1, formatCount(net.Places[p].Capacity)},
 	}
 }
 
-func transitionFacts(net *model.Net, t *model.Transition) []fact {
+func transitionAttributes(net *model.Net, t *model.Transition) []attribute {
 	subject, rate := fmt.Sprintf("transition %q", t.Name), "the rate"
 	if t.Immediate() {
 		rate = "the weight"
 	}
-	facts := []fact{
-		{t.Node, "the priority", subject, -1, whole(int64(t.Priority))},
-		{t.Node, "the number of servers", subject, -1, whole(t.Servers)},
+	attributes := []attribute{
+		{t.Node, "the priority", subject, -1, formatCount(int64(t.Priority))},
+		{t.Node, "the number of servers", subject, -1, formatCount(t.Servers)},
 	}
-	facts = append(facts, constants(fact{t.Node, rate, subject, -1, ""}, t.Rate)...)
-	facts = append(facts, constants(fact{t.Node, "the guard", subject, -1, ""}, t.Guard)...)
+	attributes = append(attributes, constants(attribute{t.Node, rate, subject, -1, ""}, t.Rate)...)
+	attributes = append(attributes, constants(attribute{t.Node, "the guard", subject, -1, ""}, t.Guard)...)
 	for _, a := range t.Arcs {
-		facts = append(facts, arcFacts(net, t, a)...)
+		attributes = append(attributes, arcAttributes(net, t, a)...)
 	}
-	return facts
+	return attributes
 }
 
-func arcFacts(net *model.Net, t *model.Transition, a model.Arc) []fact {
-	var facts []fact
+func arcAttributes(net *model.Net, t *model.Transition, a model.Arc) []attribute {
+	var attributes []attribute
 	for i, m := range multiplicities(a) {
 		kind := [...]string{"input", "output", "inhibitor"}[i]
-		f := fact{t.Node, "the " + kind + " multiplicity", "", int32(a.Place), whole(m.Fixed)}
+		f := attribute{t.Node, "the " + kind + " multiplicity", "", int32(a.Place), formatCount(m.Fixed)}
 		f.subject = fmt.Sprintf("transition %q at place %q", t.Name, net.Places[a.Place].Name)
 		if m.Varying != nil {
-			facts = append(facts, constants(f, m.Varying)...)
+			attributes = append(attributes, constants(f, m.Varying)...)
 		} else {
-			facts = append(facts, f)
+			attributes = append(attributes, f)
 		}
 	}
-	return facts
+	return attributes
 }
 
 // constants fills in a copy of f for each number in a function.
-func constants(f fact, function *model.Func) []fact {
+func constants(f attribute, function *model.Func) []attribute {
 	if function == nil {
 		return nil
 	}
 	if !model.IsLiteral(function.Expr) {
 		f.what = "a constant in " + f.what
 	}
-	var facts []fact
+	var attributes []attribute
 	expr.Walk(function.Expr, func(e *expr.Expr) bool {
 		if model.IsLiteral(e) {
 			f.value = strconv.FormatFloat(e.Value, 'g', -1, 64)
-			facts = append(facts, f)
+			attributes = append(attributes, f)
 		}
 		return true
 	})
-	return facts
+	return attributes
 }
 
-// contrast drops the facts that both sides have and pairs off the rest. image takes the places of odd to those of usual.
-func contrast(odd, usual []fact, image []int32) []difference {
+// differing drops the attributes that both sides have and pairs off the rest. image takes the places of odd to
+// those of usual.
+func differing(odd, usual []attribute, image []int32) []difference {
 	for i, f := range odd {
 		if f.place >= 0 {
 			odd[i].place = image[f.place]
 		}
 	}
-	order := func(a, b fact) int {
+	order := func(a, b attribute) int {
 		return cmp.Or(cmp.Compare(a.place, b.place), cmp.Compare(a.what, b.what), cmp.Compare(a.value, b.value))
 	}
 	slices.SortStableFunc(odd, order)
 	slices.SortStableFunc(usual, order)
-	var onlyOdd, onlyUsual []fact
+	var onlyOdd, onlyUsual []attribute
 	for len(odd) > 0 && len(usual) > 0 {
 		switch c := order(odd[0], usual[0]); {
 		case c < 0:

@@ -9,34 +9,35 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// outline spells out expressions with a gap for each largest part that reads only the component.
-// Where two outlines agree, gaps filled, they are the same function of the other places.
-type outline struct {
+// residual is what is left of some expressions once the state of the component is known (partial evaluation). It
+// has a gap for each largest part that reads only the component. Where two residuals agree, gaps filled, they are
+// the same function of the other places.
+type residual struct {
+	// text has the nodes in prefix order.
 	text []byte
 	gaps []*model.Func
 }
 
-func (o *outline) write(numbers ...int64) {
-	for _, n := range numbers {
-		o.text = binary.AppendVarint(o.text, n)
-	}
+func (o *residual) write(numbers ...int64) {
+	o.text = model.AppendKey(o.text, numbers)
 }
 
 // fill appends the values of the gaps in m to key.
-func (o *outline) fill(key []byte, m model.Marking) []byte {
+func (o *residual) fill(key []byte, m model.Marking) []byte {
 	for _, gap := range o.gaps {
 		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(gap.Eval(m)))
 	}
 	return key
 }
 
+// holds reports whether a place belongs to the component.
 func (c *component) holds(place int) bool {
 	_, found := slices.BinarySearch(c.places, place)
 	return found
 }
 
-// sides reports whether e reads places within the component, and beyond it.
-func (c *component) sides(e *expr.Expr) (within, beyond bool) {
+// readsPlaces reports whether e reads places within the component, and beyond it.
+func (c *component) readsPlaces(e *expr.Expr) (within, beyond bool) {
 	expr.Walk(e, func(node *expr.Expr) bool {
 		c.work--
 		if node.Op == expr.Place {
@@ -47,38 +48,38 @@ func (c *component) sides(e *expr.Expr) (within, beyond bool) {
 	return within, beyond
 }
 
-// trace adds e to an outline. Once the work is used up, the outline is void.
-func (c *component) trace(o *outline, e *expr.Expr) {
+// appendExpr adds e to a residual. Once the work is used up, the residual is void.
+func (c *component) appendExpr(o *residual, e *expr.Expr) {
 	if c.work <= 0 {
 		return
 	}
-	within, beyond := c.sides(e)
+	within, beyond := c.readsPlaces(e)
 	if within && !beyond {
 		o.write(int64(expr.Hole))
 		o.gaps = append(o.gaps, model.Compile(e))
 		return
 	}
 	args := e.Args
-	if within && regroups(e) {
+	if within && canReorder(e) {
 		if own, others := c.separate(args); len(own) > 0 {
 			args = append(others, expr.New(e.Op, own...))
 		}
 	}
 	o.write(int64(e.Op), int64(len(args)), int64(e.Index), int64(math.Float64bits(e.Value)))
 	for _, arg := range args {
-		c.trace(o, arg)
+		c.appendExpr(o, arg)
 	}
 }
 
-// regroups reports whether the order of e's operands has no effect, not even on rounding.
-func regroups(e *expr.Expr) bool {
+// canReorder reports whether the order of e's operands has no effect, not even on rounding.
+func canReorder(e *expr.Expr) bool {
 	return e.Op == expr.And || e.Op == expr.Or || e.Op == expr.Min || e.Op == expr.Max || e.Op == expr.Add && model.IsWhole(e)
 }
 
 // separate returns the operands that read nothing beyond the component, and the others.
 func (c *component) separate(args []*expr.Expr) (own, others []*expr.Expr) {
 	for _, arg := range args {
-		if _, beyond := c.sides(arg); beyond {
+		if _, beyond := c.readsPlaces(arg); beyond {
 			others = append(others, arg)
 		} else {
 			own = append(own, arg)
@@ -89,7 +90,7 @@ func (c *component) separate(args []*expr.Expr) (own, others []*expr.Expr) {
 
 // factorise writes e as own op rest, where op is And or Mul and own reads nothing beyond the component.
 func (c *component) factorise(e *expr.Expr, op expr.Op) (own, rest []*expr.Expr) {
-	switch _, beyond := c.sides(e); {
+	switch _, beyond := c.readsPlaces(e); {
 	case !beyond:
 		return []*expr.Expr{e}, nil
 	case e.Op == op && c.work > 0:

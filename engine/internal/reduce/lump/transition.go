@@ -9,8 +9,8 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// rule is a transition of the net being reduced.
-type rule struct {
+// transition is a transition of the net being reduced.
+type transition struct {
 	petri.Node
 	priority    int
 	servers     int64
@@ -19,7 +19,7 @@ type rule struct {
 	// origins are the transitions of the net as written that it stands for.
 	origins []int
 	// amounts is what a firing earns for each reward.
-	amounts  map[*slot]float64
+	amounts  map[*queryTerm]float64
 	replaced bool
 }
 
@@ -29,8 +29,8 @@ type arc struct {
 	in, out, inhibit *expr.Expr
 }
 
-func ruleOf(t *model.Transition, index int) *rule {
-	r := &rule{Node: t.Node, priority: t.Priority, servers: t.Servers, rate: t.Rate.Expr, guard: expr.Truth(true), origins: []int{index}}
+func transitionOf(t *model.Transition, index int) *transition {
+	r := &transition{Node: t.Node, priority: t.Priority, servers: t.Servers, rate: t.Rate.Expr, guard: expr.Truth(true), origins: []int{index}}
 	if t.Guard != nil {
 		r.guard = t.Guard.Expr
 	}
@@ -43,6 +43,7 @@ func ruleOf(t *model.Transition, index int) *rule {
 	return r
 }
 
+// treeOf returns a multiplicity as an expression.
 func treeOf(m model.Multiplicity) *expr.Expr {
 	if m.Varying != nil {
 		return m.Varying.Expr
@@ -50,36 +51,40 @@ func treeOf(m model.Multiplicity) *expr.Expr {
 	return expr.Int(m.Fixed)
 }
 
-func (r *rule) tree() *expr.Expr {
+// tree returns the transition as one tree, for the matcher.
+func (r *transition) tree() *expr.Expr {
 	arcs := &expr.Expr{Op: opArcs}
 	for _, a := range r.arcs {
 		arcs.Args = append(arcs.Args, &expr.Expr{Op: opArc, Args: []*expr.Expr{placeLeaf(a.place), a.in, a.out, a.inhibit}})
 	}
-	return &expr.Expr{Op: opRule, Args: []*expr.Expr{expr.Int(int64(r.priority)), expr.Int(r.servers), r.rate, r.guard, arcs}}
+	return &expr.Expr{Op: opTransition, Args: []*expr.Expr{expr.Int(int64(r.priority)), expr.Int(r.servers), r.rate, r.guard, arcs}}
 }
 
-// modest keeps the tokens of a local state clear of overflow and exact as a double.
-const modest = 1 << 40
+// maxTokens keeps the tokens of a local state clear of overflow and exact as a float64. It is a round figure well
+// below 2^53.
+const maxTokens = 1 << 40
 
-// tokens reads a multiplicity that is a fixed, modest count.
+// tokens reads a multiplicity that is a constant below maxTokens.
 func tokens(e *expr.Expr) (count int64, ok bool) {
 	count, ok = model.Count(e)
-	return count, ok && count < modest
+	return count, ok && count < maxTokens
 }
 
-// move is what a rule does to one replica.
+// move is what a transition does to one replica.
 type move struct {
 	enabled bool
-	to      int
+	// to is the local state after the firing.
+	to int
 	// degree is 0 if no input arc limits it.
 	degree int64
 }
 
-// move applies the arcs that belong to a role of s. It fails the class if the result depends on more than the scene.
-func (c *class) move(arcs []*form, s scene, role int) move {
-	m, next := move{enabled: true}, slices.Clone(c.states[s[role]])
+// move applies the arcs that belong to a variable of s. It fails the class if the result depends on more than the
+// assignment.
+func (c *class) move(arcs []*template, s assignment, variable int) move {
+	m, next := move{enabled: true}, slices.Clone(c.states[s[variable]])
 	for _, a := range arcs {
-		if a.args[0].role != role {
+		if a.args[0].variable != variable {
 			continue
 		}
 		in, inKnown := tokens(c.value(a.args[1], s))
@@ -106,8 +111,8 @@ func (c *class) move(arcs []*form, s scene, role int) move {
 // limit is a bound on the enabling degree that applies under a condition.
 type limit struct{ when, most *expr.Expr }
 
-// draft is a rule of the lumped net in the making.
-type draft struct {
+// transitionBuilder collects the parts of one transition of the lumped net.
+type transitionBuilder struct {
 	*class
 	guards []*expr.Expr
 	limits []limit
@@ -115,15 +120,20 @@ type draft struct {
 	taken, given map[int][]*expr.Expr
 }
 
-// instance returns the rule for a template in one scene, or nil if it cannot fire there.
-func (c *class) instance(o *orbit, original *rule, s scene) *rule {
-	rate, guard, arcs := c.value(o.args[2], s), c.value(o.args[3], s), o.args[4]
+// instance returns the transition for a template in one assignment, or nil if it cannot fire there.
+// Its rate is
+//
+//	share × rate per server × busy servers × ways to choose the replicas.
+//
+// The servers go into the rate, so the result has one.
+func (c *class) instance(o *orbit, original *transition, s assignment) *transition {
+	rate, guard, arcs := c.value(o.args[rateOperand], s), c.value(o.args[guardOperand], s), o.args[arcsOperand]
 	if isValue(guard, 0) || isValue(rate, 0) {
 		return nil
 	}
-	d := draft{class: c, guards: []*expr.Expr{guard}, taken: map[int][]*expr.Expr{}, given: map[int][]*expr.Expr{}}
-	for role, state := range s {
-		m := c.move(arcs.args, s, role)
+	d := transitionBuilder{class: c, guards: []*expr.Expr{guard}, taken: map[int][]*expr.Expr{}, given: map[int][]*expr.Expr{}}
+	for variable, state := range s {
+		m := c.move(arcs.args, s, variable)
 		if !m.enabled {
 			return nil
 		}
@@ -133,9 +143,9 @@ func (c *class) instance(o *orbit, original *rule, s scene) *rule {
 		}
 	}
 	d.moveOthers(arcs.orbits, s)
-	r := &rule{Node: original.Node, priority: original.priority, servers: 1, guard: fold(expr.And, d.guards...)}
+	r := &transition{Node: original.Node, priority: original.priority, servers: 1, guard: fold(expr.And, d.guards...)}
 	for _, a := range arcs.args {
-		if place := a.args[0]; place.role < 0 {
+		if place := a.args[0]; place.variable < 0 {
 			in := c.value(a.args[1], s)
 			r.arcs = append(r.arcs, arc{place.tree.Index, in, c.value(a.args[2], s), c.value(a.args[3], s)})
 			d.limits = append(d.limits, limit{fold(expr.Gt, in, expr.Int(0)), quotient(place.tree, in)})
@@ -151,6 +161,7 @@ func (c *class) instance(o *orbit, original *rule, s scene) *rule {
 	return r
 }
 
+// quotient is ⌊tokens/by⌋, the enabling degree that one input arc allows.
 func quotient(tokens, by *expr.Expr) *expr.Expr {
 	if isValue(by, 1) {
 		return tokens
@@ -158,18 +169,20 @@ func quotient(tokens, by *expr.Expr) *expr.Expr {
 	return fold(expr.Floor, fold(expr.Div, tokens, by))
 }
 
-// moveOthers adds the arcs that a rule has to every replica without a role: all those in one state move together.
-func (d *draft) moveOthers(orbits []*orbit, s scene) {
-	var arcs []*form
+// moveOthers adds the arcs that a transition has to every replica that no variable stands for. All those in one
+// state move together.
+func (d *transitionBuilder) moveOthers(orbits []*orbit, s assignment) {
+	var arcs []*template
 	for _, o := range orbits {
-		if arcs = append(arcs, o.form); o.args[0].role != len(s) {
+		arcs = append(arcs, o.template)
+		if o.args[0].variable != len(s) {
 			d.failed = true
 		}
 	}
 	if arcs == nil {
 		return
 	}
-	d.extensions(s, 1, func(with scene) {
+	d.extensions(s, 1, func(with assignment) {
 		state, m := with[len(s)], d.move(arcs, with, len(s))
 		_, some := d.ways(with, len(s))
 		if used := s.used(state); used > 0 {
@@ -179,7 +192,7 @@ func (d *draft) moveOthers(orbits []*orbit, s scene) {
 		case !m.enabled:
 			d.guards = append(d.guards, negate(some))
 		case m.to != state:
-			d.taken[state], d.given[m.to] = []*expr.Expr{d.count(state)}, append(d.given[m.to], d.spare(s, state))
+			d.taken[state], d.given[m.to] = []*expr.Expr{d.count(state)}, append(d.given[m.to], d.unassigned(s, state))
 		}
 		if m.degree > 0 {
 			d.limits = append(d.limits, limit{some, expr.Int(m.degree)})
@@ -187,8 +200,8 @@ func (d *draft) moveOthers(orbits []*orbit, s scene) {
 	})
 }
 
-// degree is the number of servers at work.
-func (d *draft) degree(servers int64) *expr.Expr {
+// degree is the number of busy servers: the least of servers and the limits that apply, or 1 if none applies.
+func (d *transitionBuilder) degree(servers int64) *expr.Expr {
 	var conditions, bounds []*expr.Expr
 	for _, l := range d.limits {
 		if isValue(l.when, 0) {
