@@ -54,7 +54,7 @@ func New(ctx context.Context, threads int, limit int64, report func(stage string
 type Limits struct {
 	Threads   int
 	MaxMemory int64
-	// Cover and Report may be nil. They are as in DrawOn and New.
+	// Cover and Report may be nil. They are as in SetCover and New.
 	Cover  func(total int64) error
 	Report func(stage string, fraction float64, detail string)
 }
@@ -62,21 +62,21 @@ type Limits struct {
 // Start returns a Job with nothing booked.
 func (l Limits) Start(ctx context.Context) *Job {
 	j := New(ctx, l.Threads, l.MaxMemory, l.Report)
-	j.DrawOn(l.Cover)
+	j.SetCover(l.Cover)
 	return j
 }
 
-// DrawOn makes every booking depend on cover, which is given the new total and may wait or refuse.
-func (j *Job) DrawOn(cover func(total int64) error) { j.cover = cover }
+// SetCover makes every booking depend on cover, which is given the new total and may wait or refuse.
+func (j *Job) SetCover(cover func(total int64) error) { j.cover = cover }
 
-// Become hands an idle job over to another request. It keeps its booked memory, and takes the context, the limits
+// Reassign hands an idle job over to another request. It keeps its booked memory, and takes the context, the limits
 // and the callbacks of next.
-func (j *Job) Become(next *Job) {
+func (j *Job) Reassign(next *Job) {
 	j.ctx, j.threads, j.limit, j.cover, j.report, j.stage = next.ctx, next.threads, next.limit, next.cover, next.report, ""
 }
 
-// Sound reports that nothing was cancelled or refused, so no step can be holding on to an error.
-func (j *Job) Sound() bool { return j.ctx.Err() == nil && !j.refused.Load() }
+// Healthy reports that nothing was cancelled or refused, so no step can be holding on to an error.
+func (j *Job) Healthy() bool { return j.ctx.Err() == nil && !j.refused.Load() }
 
 // Booked is how many bytes are booked.
 func (j *Job) Booked() int64 { return j.reserved.Load() }

@@ -16,12 +16,12 @@ func (e *evaluator) Bytes(queries int) int64 {
 
 // detach cuts the evaluator loose from its request. It returns nil if there is no chain, or the chain may hold on to an error.
 func (e *evaluator) detach() method.Kept {
-	if e.current == nil || !e.current.job.Sound() {
+	if e.current == nil || !e.current.job.Healthy() {
 		return nil
 	}
 	e.ctx, e.settings.Limits = context.Background(), job.Limits{}
 	e.current.settings = e.settings
-	e.current.job.Become(job.Unlimited())
+	e.current.job.Reassign(job.Unlimited())
 	return e
 }
 
@@ -32,6 +32,6 @@ func (e *evaluator) attach(ctx context.Context, p *method.Problem) bool {
 		return false
 	}
 	e.ctx, e.settings, e.problemKey, e.solved, e.current.observed = ctx, p.Settings, p.Key, -1, 0
-	e.current.job.Become(j)
+	e.current.job.Reassign(j)
 	return true
 }
