@@ -50,6 +50,7 @@ func (m *cache) slot(key cacheKey) *cacheSlot {
 	}
 }
 
+// newOp returns an op that no other operation has.
 func (f *Forest) newOp() op {
 	f.nextOp++
 	return f.nextOp

@@ -169,6 +169,7 @@ func (f *Forest) Make(level int, arcs []Arc) Node {
 	return n
 }
 
+// mixBits is one round of multiplicative hashing, by 2^64 over the golden ratio.
 func mixBits(x uint64) uint64 {
 	x *= 0x9e3779b97f4a7c15
 	return x ^ x>>29

@@ -47,6 +47,7 @@ type relationStore struct {
 	unique map[uint64][]Relation
 }
 
+// init makes room for the terminals, Never and Identity.
 func (s *relationStore) init() {
 	s.nodes, s.unique = make([]relationNode, 2), map[uint64][]Relation{}
 }
@@ -130,6 +131,7 @@ func movesFrom(moves []Move, from int64) []Move {
 	return moves[low:high]
 }
 
+// compareMoves orders moves by From, then by To.
 func compareMoves(a, b Move) int {
 	return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
 }

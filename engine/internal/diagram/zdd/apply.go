@@ -42,6 +42,7 @@ type operation struct {
 	adding *operation
 }
 
+// operation returns the one operation with this signature, and calls prepare if it is new.
 func (t *Table) operation(s signature, prepare func(o *operation)) *operation {
 	o := t.operations[s]
 	if o == nil {

@@ -41,8 +41,10 @@ func (w Word) digit(position int) variable {
 	return variable((w.Rank*digits+digits-1-position)*sides + int(w.Side))
 }
 
-func (v variable) rank() int     { return int(v) / (digits * sides) }
-func (v variable) side() Side    { return Side(v % sides) }
+func (v variable) rank() int  { return int(v) / (digits * sides) }
+func (v variable) side() Side { return Side(v % sides) }
+
+// weight is the power of two that the digit stands for.
 func (v variable) weight() int64 { return 1 << (digits - 1 - v/sides%digits) }
 
 // Set is a set of words. A Table makes each only once, so equal sets are the same pointer.
@@ -52,6 +54,7 @@ type Set struct {
 	lastRank int
 }
 
+// has reports whether v is a digit of one of the set's words.
 func (s *Set) has(v variable) bool {
 	at := v.rank()*sides + int(v.side())
 	return at/64 < len(s.bits) && s.bits[at/64]>>(at%64)&1 != 0

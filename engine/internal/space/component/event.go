@@ -107,6 +107,7 @@ func combine(outcomes []resolved, m model.Marking, weight float64, visit func(fl
 	}
 }
 
+// assign writes tokens[i] to places[i] of m.
 func assign(m model.Marking, places []int, tokens []int64) {
 	for i, p := range places {
 		m[p] = tokens[i]

@@ -13,6 +13,8 @@ type triggers struct {
 	onGain, onLoss [][]int
 }
 
+// newTriggers reads the arcs of the immediate transitions. An input place can enable by a gain, an
+// inhibitor or a capacity by a loss, and a place that an expression reads by either.
 func newTriggers(net *model.Net) *triggers {
 	g := &triggers{net, make([][]int, len(net.Places)), make([][]int, len(net.Places))}
 	for i := range net.Transitions {
@@ -47,6 +49,7 @@ func functionPlaces(t *model.Transition) []int {
 // arcPlaces lists the places that the multiplicities of an arc read.
 func arcPlaces(a model.Arc) []int { return placesOf(a.In.Varying, a.Out.Varying, a.Inhibit.Varying) }
 
+// placesOf lists the places that some functions read, skipping those that are nil.
 func placesOf(functions ...*model.Func) []int {
 	var places []int
 	for _, f := range functions {

@@ -24,6 +24,7 @@ func (b box) fold(e *expr.Expr) *expr.Expr {
 	return &folded
 }
 
+// atCorner evaluates e in the least marking of the box.
 func (b box) atCorner(e *expr.Expr) float64 { return model.Compile(e).Eval(b.corner) }
 
 // constant reports whether e is a linear form, or a remainder or comparison of such, that has one value on the ray.

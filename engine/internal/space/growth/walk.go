@@ -48,6 +48,8 @@ type walker struct {
 	path            []int // the firings since the anchor
 }
 
+// newWalker finds each place's producers, and the places that may be unbounded. There are none if no
+// transition can raise the total number of tokens.
 func newWalker(j *job.Job, net *model.Net, transitions []int, start model.Marking) *walker {
 	w := &walker{
 		job: j, net: net, start: start, random: rand.New(rand.NewPCG(1, 2)), //nolint:gosec // the walks must repeat

@@ -75,6 +75,7 @@ func newExplorer(j *job.Job, net *model.Net) *explorer {
 	return e
 }
 
+// explore runs the search, and frees what only the search needs.
 func (e *explorer) explore() (*Chain, error) {
 	if err := feature.GSPN().Require("the sparse engine", feature.Of(e.net)); err != nil {
 		return nil, err
@@ -88,6 +89,7 @@ func (e *explorer) explore() (*Chain, error) {
 	return e.Chain, nil
 }
 
+// run finds the initial distribution, and then expands the states in the order of their numbers.
 func (e *explorer) run() error {
 	if err := e.poll(); err != nil {
 		return err

@@ -82,6 +82,7 @@ func (s *Markings) DropIndex() {
 	s.slots = nil
 }
 
+// record returns the packed words of a marking, without a copy.
 func (s *Markings) record(number int) []uint64 {
 	return s.records[number*len(s.key):][:len(s.key)]
 }

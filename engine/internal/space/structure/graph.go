@@ -18,6 +18,7 @@ type graph struct {
 	incident [][]int
 }
 
+// edge is a set of nodes, in ascending order, with the weight of the events that it stands for.
 type edge struct {
 	nodes  []int
 	weight float64
@@ -146,6 +147,7 @@ func positions(order []int) []int {
 	return position
 }
 
+// identity is the order 0, 1, …, n-1.
 func identity(n int) []int {
 	order := make([]int, n)
 	for i := range order {

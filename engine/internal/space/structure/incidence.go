@@ -56,6 +56,7 @@ type symbols struct {
 	byShape map[string]int
 }
 
+// number returns the number of e's shape, which is its operator and the numbers of its operands.
 func (s symbols) number(e *expr.Expr) int {
 	if number, ok := s.byNode[e]; ok {
 		return number

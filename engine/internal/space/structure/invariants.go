@@ -53,6 +53,7 @@ func semiflows(j *job.Job, places int, effects []vector) ([]vector, error) {
 	return t.solve(j, t.pairCost, t.pair)
 }
 
+// newTableau starts with one row for each place: weight 1 on it, and what each effect does to it.
 func newTableau(places int, effects []vector) *tableau {
 	t := &tableau{places: places, holders: make([][]*row, places+len(effects)), effort: baseEffort}
 	rows := make([]vector, places)
@@ -147,6 +148,7 @@ func (t *tableau) solve(j *job.Job, cost func(column int) float64, eliminate fun
 	return found, nil
 }
 
+// cancel is the function of that name, charged to the effort.
 func (t *tableau) cancel(x, y vector, column int) vector {
 	t.effort -= len(x) + len(y)
 	return cancel(x, y, column)

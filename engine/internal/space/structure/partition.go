@@ -41,6 +41,7 @@ func newPartition(events *graph, semiflows []vector, ranges []float64) *partitio
 	return p
 }
 
+// grouped reports whether a place has a group yet.
 func (p *partition) grouped(place int) bool { return p.groupOf[place] >= 0 }
 
 // claim makes groups of the supports that are still whole, then of those that mostly are.

@@ -72,6 +72,7 @@ type splitKey struct {
 	tokens string
 }
 
+// newPredicate splits a comparison of whole numbers into its terms. Any other condition is a single term.
 func (s *Space) newPredicate(e *expr.Expr) *predicate {
 	t := &predicate{Space: s, finishing: make([][]*model.Func, len(s.placeAt)), lastUse: map[int]int{}, known: map[splitKey][2]mdd.Node{}}
 	t.marking, t.truth = slices.Clone(s.net.Initial), func(sum float64) float64 { return sum }

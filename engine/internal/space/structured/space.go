@@ -117,6 +117,7 @@ func (s *Space) start() error {
 	return s.forest.Err()
 }
 
+// singleton is the set of the marking m alone.
 func (s *Space) singleton(m model.Marking) mdd.Node {
 	values := make([]int64, len(s.placeAt))
 	for place, tokens := range m {
@@ -167,6 +168,7 @@ func (s *Space) checkOverflow(events []*component.Event) error {
 	return nil
 }
 
+// nearOverflow is the error for a place whose count may not fit in 64 bits.
 func (s *Space) nearOverflow(p int) error {
 	place := s.net.Places[p]
 	return diag.Errorf(diag.TokenLimit, "place %q comes too close to the most tokens that can be counted", place.Name).At(place.ID, place.Line)
@@ -207,6 +209,7 @@ func (s *Space) Summary() (chain.Summary, error) {
 	}, s.forest.Err()
 }
 
+// successors is the next-state relation, by event.
 func (s *Space) successors() *mdd.System {
 	if s.forward == nil {
 		s.forward = s.forest.NewSystem(s.moves)
@@ -214,6 +217,7 @@ func (s *Space) successors() *mdd.System {
 	return s.forward
 }
 
+// predecessors is the inverse of successors. It can lead to markings that are not reachable.
 func (s *Space) predecessors() *mdd.System {
 	if s.backward == nil {
 		inverses := make([]mdd.Relation, len(s.moves))

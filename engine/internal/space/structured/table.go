@@ -36,6 +36,7 @@ type partialRelation struct {
 	relation mdd.Relation
 }
 
+// newTable returns a table without moves. A sink gets a relative axis, since its count does not matter.
 func (s *Space) newTable(f *component.Factor) *table {
 	t := &table{Space: s, factor: f, levels: s.levelsOf(f.Reads()), needs: s.shifts(f.Needs)}
 	for _, level := range s.levelsOf(f.Places) {

@@ -71,6 +71,7 @@ func (el *elimination) run() ([]int32, error) {
 	return sequence, nil
 }
 
+// member finds the state of v by its position on the search's stack.
 func (el *elimination) member(v int32) *member { return &el.members[el.nodes[v].order-el.base] }
 
 // cost is the Markowitz count of v: its remaining predecessors times the entries of its row.

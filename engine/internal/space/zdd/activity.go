@@ -22,6 +22,7 @@ type activity struct {
 	firedOn zdd.Node
 }
 
+// newActivity returns an activity that has seen no values yet.
 func (s *Space) newActivity(transition int) *activity {
 	t := &s.net.Transitions[transition]
 	a := &activity{transition: transition, class: slices.Index(s.priorities, t.Priority), reads: s.ranksOf(t.Reads()), writes: s.ranksOf(t.Writes())}
@@ -34,6 +35,7 @@ func (s *Space) newActivity(transition int) *activity {
 	return a
 }
 
+// ranksOf returns the ranks of places, in ascending order.
 func (s *Space) ranksOf(places []int) []int {
 	ranks := make([]int, len(places))
 	for i, place := range places {

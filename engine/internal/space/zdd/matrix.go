@@ -28,6 +28,7 @@ type matrices struct {
 	outcomes, rates zdd.Diagram
 }
 
+// newMatrices sums the activities into matrices over all places, and eliminates the vanishing markings.
 func (s *Space) newMatrices() *matrices {
 	m := &matrices{Space: s, square: s.Join(s.rows, s.Set(zdd.Words(zdd.Column, s.ranks...)...)), most: make([]int64, len(s.ranks))}
 	for _, rank := range s.ranks {

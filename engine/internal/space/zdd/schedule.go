@@ -27,6 +27,7 @@ type scheduler struct {
 	parts [][]submatrix
 }
 
+// kernelKey identifies a submatrix below the cut by its node and its sets of rows and columns.
 type kernelKey struct {
 	node          zdd.Node
 	rows, columns *vertex

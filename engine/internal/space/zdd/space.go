@@ -64,6 +64,7 @@ func Explore(j *job.Job, net *model.Net, pause func() error) (*Space, error) {
 	return s, nil
 }
 
+// newSpace returns a space without markings. order lists the places from the top rank down.
 func newSpace(j *job.Job, net *model.Net, order []int) *Space {
 	s := &Space{Table: zdd.NewTable(j), job: j, net: net, watch: growth.NewWatch(j, net), placeAt: order, scratch: slices.Clone(net.Initial)}
 	s.rankOf, s.readers, s.priorities = make([]int, len(order)), make([][]*activity, len(order)), []int{0}
@@ -96,6 +97,7 @@ func newSpace(j *job.Job, net *model.Net, order []int) *Space {
 // Firings is how often a transition was evaluated explicitly.
 func (s *Space) Firings() int64 { return s.firings }
 
+// tangible is the set of the reachable markings that enable no immediate transition.
 func (s *Space) tangible() zdd.Diagram { return s.classes[len(s.classes)-1] }
 
 // counts returns the tokens of m by rank.
@@ -107,6 +109,7 @@ func (s *Space) counts(m model.Marking) []int64 {
 	return counts
 }
 
+// singleton is the set of one marking, given by rank.
 func (s *Space) singleton(counts []int64) zdd.Diagram {
 	return s.Build(zdd.Words(zdd.Row, s.ranks...), []zdd.Entry{{Counts: counts, Value: 1}})
 }
