@@ -6,19 +6,13 @@ package comma
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/petri/expr"
 	"github.com/kronet-pn/kronet/pnml/source"
-)
-
-var (
-	token    = regexp.MustCompile(`#?"(?:\\.|[^"\\])*"|#?[\pL_][\pL\pN\pM_]*|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\S`)
-	whole    = regexp.MustCompile(`^\d+$`)
-	fraction = regexp.MustCompile(`^,\d+(?:[eE][-+]?\d+)?\.?`)
 )
 
 // listing says how many items a pair of brackets holds.
@@ -64,29 +58,50 @@ func Read(text string, kind diag.Kind) (string, []diag.Warning, error) {
 	return string(r.result), r.warnings, nil
 }
 
+// groups returns the whole text and each pair of brackets, in the order in which they open.
 func groups(text string) []*group {
 	open := []*group{{}}
 	all := slices.Clone(open)
-	previous, previousEnd := "", 0
-	for _, at := range token.FindAllStringIndex(text, -1) {
-		current, inner := text[at[0]:at[1]], open[len(open)-1]
-		switch current {
+	spans := expr.Lexemes(text)
+	for i, span := range spans {
+		inner := open[len(open)-1]
+		switch current := text[span[0]:span[1]]; current {
 		case "(", "[", "{":
-			opened := &group{listing: listingAfter(previous + current)}
+			opened := &group{listing: listingAfter(operatorBefore(text, spans, i) + current)}
 			open, all = append(open, opened), append(all, opened)
 		case ")", "]", "}":
 			open = open[:max(1, len(open)-1)]
 		case ",":
-			digits := fraction.FindString(text[at[0]:])
-			if previousEnd == at[0] && whole.MatchString(previous) && digits != "" && !strings.HasSuffix(digits, ".") {
-				inner.numbers = append(inner.numbers, number{at[0] - len(previous), at[0], at[0] + len(digits)})
+			if n, ok := numberAround(text, spans, i); ok {
+				inner.numbers = append(inner.numbers, n)
 			} else {
 				inner.separators++
 			}
 		}
-		previous, previousEnd = current, at[1]
 	}
 	return all
+}
+
+// operatorBefore returns the lexeme before the i-th, or "" if there is none or it names a place, as in #F.
+func operatorBefore(text string, spans [][2]int, i int) string {
+	if i == 0 || strings.HasSuffix(text[:spans[i-1][0]], "#") {
+		return ""
+	}
+	return text[spans[i-1][0]:spans[i-1][1]]
+}
+
+// numberAround reports whether the i-th lexeme, a comma, touches a whole number on its left and a number without a point on its right.
+func numberAround(text string, spans [][2]int, i int) (number, bool) {
+	if i == 0 || i+1 == len(spans) {
+		return number{}, false
+	}
+	n := number{start: spans[i-1][0], comma: spans[i][0], end: spans[i+1][1]}
+	// White space beside the comma is part of left or right, and so fails the tests for digits.
+	left, right := text[n.start:n.comma], text[n.comma+1:n.end]
+	const digits = "0123456789"
+	whole := strings.Trim(left, digits) == ""
+	fraction := strings.IndexAny(right, digits) == 0 && !strings.Contains(right, ".") && !strings.HasPrefix(text[n.end:], ".")
+	return n, whole && fraction
 }
 
 func listingAfter(opening string) listing {
