@@ -47,16 +47,6 @@ type Config struct {
 	Plugin      host.Config
 }
 
-// question is everything in the Config that bears on the answer for an item.
-func (c Config) question() string {
-	options := c.Options
-	options.Threads, options.MaxMemory, options.Progress = 0, 0, nil
-	return fmt.Sprintf("%#v", []any{c.Mode, c.Format, c.Lump, c.Net, c.Exponential, c.Queries, options})
-}
-
-// limits is what may turn a failure into an answer, but never changes one.
-func (c Config) limits() string { return fmt.Sprint(c.Timeout, " ", c.Options.MaxMemory) }
-
 // Shard is part Index, from 1, of Count. The zero Shard is the whole batch.
 type Shard struct{ Index, Count int }
 
