@@ -15,6 +15,7 @@ import (
 
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/host"
+	"github.com/kronet-pn/kronet/host/internal/must"
 )
 
 // visitor is one client of a crowd. All share the loaded models.
@@ -29,7 +30,7 @@ func TestACrowdGetsRightAnswersInFlatMemory(t *testing.T) {
 	const clients, rounds, requestsPerRound = 16, 5, 25
 	server, address := startServer(t, "--max-memory", "1GiB")
 	owner, queue := dial(t, address), modelIn(queueFile)
-	loaded, large := must(owner.Load(t.Context(), queue)), must(owner.Load(t.Context(), modelIn(kanbanFile)))
+	loaded, large := must.Get(owner.Load(t.Context(), queue)), must.Get(owner.Load(t.Context(), modelIn(kanbanFile)))
 	var crowd []visitor
 	for seed := range uint64(clients) {
 		crowd = append(crowd, visitor{dial(t, address), rand.New(rand.NewPCG(seed, 0)), queue, loaded, large})
@@ -47,8 +48,8 @@ func TestACrowdGetsRightAnswersInFlatMemory(t *testing.T) {
 			})
 		}
 		running.Wait()
-		pages := strings.Fields(string(must(os.ReadFile(fmt.Sprintf("/proc/%d/statm", server.Process.Pid)))))[1]
-		resident = append(resident, must(strconv.Atoi(pages))*os.Getpagesize()>>20)
+		pages := strings.Fields(string(must.Get(os.ReadFile(fmt.Sprintf("/proc/%d/statm", server.Process.Pid)))))[1]
+		resident = append(resident, must.Get(strconv.Atoi(pages))*os.Getpagesize()>>20)
 	}
 	t.Logf("resident MiB after each round: %v", resident)
 	if early, late := max(resident[0], resident[1]), min(resident[rounds-2], resident[rounds-1]); late > early*3/2 {

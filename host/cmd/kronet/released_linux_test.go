@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/kronet-pn/kronet/host/internal/must"
 )
 
 const released = "../../../testdata/released/876b1f1/"
@@ -68,10 +70,10 @@ func resultsOf(values ...float64) (f finished) {
 
 // unpackCheckpoint returns the path of a copy, since a run deletes its checkpoint.
 func unpackCheckpoint(t *testing.T, name string) string {
-	packed := must(os.Open(released + "checkpoints/" + name + ".checkpoint.gz"))
+	packed := must.Get(os.Open(released + "checkpoints/" + name + ".checkpoint.gz"))
 	defer func() { _ = packed.Close() }()
 	file := filepath.Join(t.TempDir(), "state")
-	if err := os.WriteFile(file, must(io.ReadAll(must(gzip.NewReader(packed)))), 0o600); err != nil {
+	if err := os.WriteFile(file, must.Get(io.ReadAll(must.Get(gzip.NewReader(packed)))), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	return file
@@ -127,7 +129,7 @@ func TestReleasedCheckpointsResume(t *testing.T) {
 
 func TestReleasedPNMLGivesTheSameNumbers(t *testing.T) {
 	var want finished
-	if err := json.Unmarshal(must(os.ReadFile(released+"pnml/extension.json")), &want); err != nil {
+	if err := json.Unmarshal(must.Get(os.ReadFile(released+"pnml/extension.json")), &want); err != nil {
 		t.Fatal(err)
 	}
 	got := finish(t, released+"pnml/extension.pnml", "-c", "T=2", "--cells", "8")

@@ -27,6 +27,7 @@ import (
 
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/host"
+	"github.com/kronet-pn/kronet/host/internal/must"
 	pb "github.com/kronet-pn/kronet/plugin/kronetv1"
 )
 
@@ -35,49 +36,42 @@ const (
 	kanbanFile = "../../../testdata/kanban.pnml"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func modelIn(path string) host.Model { return host.Model{Data: must(os.ReadFile(path))} }
+func modelIn(path string) host.Model { return host.Model{Data: must.Get(os.ReadFile(path))} }
 
 // startServer runs kronet serve, on a free loopback port unless the flags say otherwise.
 func startServer(t *testing.T, flags ...string) (server *exec.Cmd, address string) {
 	t.Helper()
 	server = exec.CommandContext(t.Context(), "kronet", append([]string{"serve", "--listen", "127.0.0.1:0"}, flags...)...)
 	server.Stderr = os.Stderr
-	output := bufio.NewReader(must(server.StdoutPipe()))
+	output := bufio.NewReader(must.Get(server.StdoutPipe()))
 	if err := server.Start(); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = server.Wait() })
-	return server, strings.TrimSpace(must(output.ReadString('\n')))
+	return server, strings.TrimSpace(must.Get(output.ReadString('\n')))
 }
 
 func dial(t *testing.T, address string) *host.Client {
-	client := must(host.Dial(t.Context(), host.Server{Address: address}))
+	client := must.Get(host.Dial(t.Context(), host.Server{Address: address}))
 	t.Cleanup(client.Close)
 	return client
 }
 
 func TestServerOffersHealthAndReflection(t *testing.T) {
 	_, address := startServer(t)
-	connection := must(grpc.NewClient("passthrough:///"+address, grpc.WithTransportCredentials(insecure.NewCredentials())))
+	connection := must.Get(grpc.NewClient("passthrough:///"+address, grpc.WithTransportCredentials(insecure.NewCredentials())))
 	defer func() { _ = connection.Close() }()
 	name := pb.KronetService_ServiceDesc.ServiceName
-	health := must(grpc_health_v1.NewHealthClient(connection).Check(t.Context(), &grpc_health_v1.HealthCheckRequest{Service: name}))
+	health := must.Get(grpc_health_v1.NewHealthClient(connection).Check(t.Context(), &grpc_health_v1.HealthCheckRequest{Service: name}))
 	if health.GetStatus() != grpc_health_v1.HealthCheckResponse_SERVING {
 		t.Errorf("got %v", health)
 	}
-	stream := must(grpc_reflection_v1.NewServerReflectionClient(connection).ServerReflectionInfo(t.Context()))
+	stream := must.Get(grpc_reflection_v1.NewServerReflectionClient(connection).ServerReflectionInfo(t.Context()))
 	symbol := &grpc_reflection_v1.ServerReflectionRequest_FileContainingSymbol{FileContainingSymbol: name}
 	if err := stream.Send(&grpc_reflection_v1.ServerReflectionRequest{MessageRequest: symbol}); err != nil {
 		t.Fatal(err)
 	}
-	if reply := must(stream.Recv()); reply.GetFileDescriptorResponse() == nil {
+	if reply := must.Get(stream.Recv()); reply.GetFileDescriptorResponse() == nil {
 		t.Errorf("got %v", reply)
 	}
 }
@@ -86,9 +80,9 @@ func TestServerOffersHealthAndReflection(t *testing.T) {
 func selfSigned(t *testing.T) (path string, pair tls.Certificate) {
 	key := ed25519.NewKeyFromSeed([]byte(rand.Text() + rand.Text())[:ed25519.SeedSize])
 	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
-	content := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))})
-	content = append(content, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(key))})...)
-	return fileWith(t, content), must(tls.X509KeyPair(content, content))
+	content := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: must.Get(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))})
+	content = append(content, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must.Get(x509.MarshalPKCS8PrivateKey(key))})...)
+	return fileWith(t, content), must.Get(tls.X509KeyPair(content, content))
 }
 
 func fileWith(t *testing.T, content []byte) string {
@@ -143,7 +137,7 @@ func TestServerRefusesHalfASetup(t *testing.T) {
 }
 
 func TestTerminationDrains(t *testing.T) {
-	dir := must(os.MkdirTemp("/tmp", "kronet-test-"))
+	dir := must.Get(os.MkdirTemp("/tmp", "kronet-test-"))
 	defer func() { _ = os.RemoveAll(dir) }()
 	socket := filepath.Join(dir, "socket")
 	killed, _ := startServer(t, "--listen", "unix:"+socket) // leaves its socket for the next to replace
@@ -160,7 +154,7 @@ func TestTerminationDrains(t *testing.T) {
 			t.Errorf("--drain %s: got %v, want %v", test.drain, err, test.want)
 		}
 		err := errors.Join(terminate(), server.Wait())
-		if left := must(os.ReadDir(dir)); err != nil || len(left) > 0 {
+		if left := must.Get(os.ReadDir(dir)); err != nil || len(left) > 0 {
 			t.Errorf("--drain %s: the server ended with %v and left %v", test.drain, err, left)
 		}
 	}
@@ -172,11 +166,11 @@ func TestTheBudgetEvictsAndRefuses(t *testing.T) {
 	padded.Data = append(padded.Data, bytes.Repeat([]byte(" "), 1<<20)...)
 	var models []*host.LoadedModel
 	for range 20 {
-		models = append(models, must(client.Load(t.Context(), padded)))
+		models = append(models, must.Get(client.Load(t.Context(), padded)))
 	}
 	var packed bytes.Buffer
 	packer := gzip.NewWriter(&packed)
-	must(packer.Write(bytes.Repeat(padded.Data, 2)))
+	must.Get(packer.Write(bytes.Repeat(padded.Data, 2)))
 	_ = packer.Close()
 	if _, err := client.Load(t.Context(), host.Model{Data: packed.Bytes()}); diag.KindOf(err) != diag.MemoryLimit {
 		t.Errorf("a file too large to read: got %v", err)

@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/kronet-pn/kronet/host/internal/must"
 )
 
 // slurmBatch is a batch over copies of the queue, whose tasks are told apart from others by a comment.
@@ -26,7 +28,7 @@ func newSlurmBatch(t *testing.T, models int) slurmBatch {
 		t.Fatal(err)
 	}
 	for i := range models {
-		b.add(fmt.Sprint(i, ".pnml"), must(os.ReadFile("../../testdata/queue.pnml")))
+		b.add(fmt.Sprint(i, ".pnml"), must.Get(os.ReadFile("../../testdata/queue.pnml")))
 	}
 	return b
 }
@@ -60,7 +62,7 @@ func (b slurmBatch) wait(command *exec.Cmd, status int) (messages string) {
 
 // tasks gives the id, CPUs, memory and time limit of each task in the queue.
 func (b slurmBatch) tasks() (tasks []string) {
-	for line := range strings.Lines(string(must(exec.Command("squeue", "--array", "--noheader", "--format=%k %i %c %m %l").Output()))) {
+	for line := range strings.Lines(string(must.Get(exec.Command("squeue", "--array", "--noheader", "--format=%k %i %c %m %l").Output()))) {
 		if task, ours := strings.CutPrefix(line, b.Name()+" "); ours {
 			tasks = append(tasks, strings.TrimSpace(task))
 		}
@@ -71,7 +73,7 @@ func (b slurmBatch) tasks() (tasks []string) {
 func (b slurmBatch) wantSameSummaries(lines int) {
 	b.Helper()
 	read := func(where string) string {
-		summary := must(os.ReadFile(filepath.Join(b.dir, where, "summary.jsonl")))
+		summary := must.Get(os.ReadFile(filepath.Join(b.dir, where, "summary.jsonl")))
 		return regexp.MustCompile(`"seconds":[^,}]+`).ReplaceAllString(string(summary), "")
 	}
 	if local, remote := read("local"), read("slurm"); local != remote || strings.Count(local, "\n") != lines {
@@ -88,7 +90,7 @@ func TestSlurmRetriesAKilledTask(t *testing.T) {
 		outputs, _ := os.ReadDir(filepath.Join(b.dir, "slurm"))
 		return len(outputs) > 10
 	})
-	must(exec.Command("scancel", strings.Fields(b.tasks()[0])[0]).Output())
+	must.Get(exec.Command("scancel", strings.Fields(b.tasks()[0])[0]).Output())
 	if messages := b.wait(remote, 1); !strings.Contains(messages, "lost 1 of 2 shards") {
 		t.Errorf("no task was retried:\n%s", messages)
 	}

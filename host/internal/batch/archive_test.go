@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/kronet-pn/kronet/host/internal/must"
 )
 
 type member struct {
@@ -22,7 +24,7 @@ func file(name, content string) member { return member{name: name, content: cont
 func gzipped(content string) string {
 	var packed strings.Builder
 	w := gzip.NewWriter(&packed)
-	must(io.WriteString(w, content))
+	must.Get(io.WriteString(w, content))
 	check(w.Close())
 	return packed.String()
 }
@@ -36,7 +38,7 @@ func tgz(members ...member) string {
 			continue
 		}
 		check(w.WriteHeader(&tar.Header{Name: m.name, Size: int64(len(m.content))}))
-		must(io.WriteString(w, m.content))
+		must.Get(io.WriteString(w, m.content))
 	}
 	check(w.Close())
 	return gzipped(archive.String())
@@ -50,7 +52,7 @@ func zipped(members ...member) string {
 		if m.link {
 			header.SetMode(fs.ModeSymlink)
 		}
-		must(io.WriteString(must(w.CreateHeader(header)), m.content))
+		must.Get(io.WriteString(must.Get(w.CreateHeader(header)), m.content))
 	}
 	check(w.Close())
 	return archive.String()
@@ -75,7 +77,7 @@ func TestArchivesStayInBounds(t *testing.T) {
 			expect(t, out, a+"/../../up.pnml unsupported", a+`/..\..\up.pnml unsupported`, a+"/"+absolute+" unsupported", a+"/link unsupported",
 				a+"/link/q.pnml.gz ok 3 "+a+"/link/q.states.json", a+"/inner.zip unsupported",
 				"big."+name+" unsupported", "cut."+name+" bad_model", "empty."+name+" bad_model", "q.pnml.gz ok 4 q.states.json")
-			if entries := must(os.ReadDir(around)); len(entries) != 1 {
+			if entries := must.Get(os.ReadDir(around)); len(entries) != 1 {
 				t.Errorf("beside the output directory: %v", entries)
 			}
 		})

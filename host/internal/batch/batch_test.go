@@ -16,6 +16,7 @@ import (
 
 	"github.com/kronet-pn/kronet/host"
 	"github.com/kronet-pn/kronet/host/internal/batch"
+	"github.com/kronet-pn/kronet/host/internal/must"
 )
 
 func TestKilledRunsEndInTheSameTree(t *testing.T) {
@@ -46,7 +47,7 @@ func TestKilledRunsEndInTheSameTree(t *testing.T) {
 func TestShardsShareADirectory(t *testing.T) {
 	in, alone, out := queues(t.TempDir(), 4), t.TempDir(), t.TempDir()
 	args := func(more ...string) []string { return append([]string{"states", in, "-c", "K=1:1:3", "-o"}, more...) }
-	plan := must(batch.NewPlan(t.Context(), batch.Config{
+	plan := must.Get(batch.NewPlan(t.Context(), batch.Config{
 		Mode: batch.States, Inputs: []string{in}, OutDir: out,
 		Options: host.Options{Engine: "auto"}, Sweeps: []host.Sweep{{Constant: "K", Values: []float64{1, 2, 3}}},
 	}))
@@ -55,7 +56,7 @@ func TestShardsShareADirectory(t *testing.T) {
 	if _, early := tree(out)["summary.jsonl"]; early {
 		t.Error("a shard wrote a summary")
 	}
-	if open := must(plan.Unfinished(t.Context(), 3)); plan.Count() != 12 || !slices.Equal(open, []int{1, 3}) {
+	if open := must.Get(plan.Unfinished(t.Context(), 3)); plan.Count() != 12 || !slices.Equal(open, []int{1, 3}) {
 		t.Errorf("got %d items, and the unfinished shards %v", plan.Count(), open)
 	}
 	kronet(t, 1, "4 ok, 8 unfinished", args(out, "--merge")...)
@@ -128,8 +129,8 @@ func TestDefinitionsAreAccountedFor(t *testing.T) {
 func TestTheSheetHasValuesAndKeepsText(t *testing.T) {
 	out := t.TempDir()
 	kronet(t, 0, "1 ok", "analyze", write(t.TempDir(), map[string]string{"=1+1.pnml": queue(2)}), "-o", out, "-q", "S=? [ #Jobs=0 ]")
-	rows := must(csv.NewReader(strings.NewReader(read(out, "summary.csv"))).ReadAll())
-	value := must(strconv.ParseFloat(rows[1][slices.Index(rows[0], "S=? [ #Jobs=0 ]")], 64))
+	rows := must.Get(csv.NewReader(strings.NewReader(read(out, "summary.csv"))).ReadAll())
+	value := must.Get(strconv.ParseFloat(rows[1][slices.Index(rows[0], "S=? [ #Jobs=0 ]")], 64))
 	if rows[1][0] != "'=1+1.pnml" || math.Abs(value-4.0/7) > 1e-6 {
 		t.Errorf("got %q", rows)
 	}

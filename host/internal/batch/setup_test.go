@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/kronet-pn/kronet/host/internal/cli"
+	"github.com/kronet-pn/kronet/host/internal/must"
 	"github.com/kronet-pn/kronet/plugin/server"
 )
 
@@ -37,18 +38,13 @@ func TestMain(m *testing.M) {
 	os.Exit(cli.Run(os.Args[1:], server.Serve, server.Listen))
 }
 
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
 func check(err error) {
 	if err != nil {
 		panic(err)
 	}
 }
 
-func read(path ...string) string { return string(must(os.ReadFile(filepath.Join(path...)))) }
+func read(path ...string) string { return string(must.Get(os.ReadFile(filepath.Join(path...)))) }
 
 // queue is a net with room for so many jobs, and so with one marking more.
 func queue(room int) string {
@@ -72,7 +68,7 @@ func queues(directory string, count int) string {
 }
 
 func command(args ...string) *exec.Cmd {
-	return exec.Command(must(os.Executable()), append([]string{"batch"}, args...)...)
+	return exec.Command(must.Get(os.Executable()), append([]string{"batch"}, args...)...)
 }
 
 // kronet runs a batch, and checks its exit status and a part of what it prints.
