@@ -135,58 +135,6 @@ func encodeStateSpace(model *adapters.Model, space *engine.StateSpace) *pb.State
 	return encoded
 }
 
-func encodeAnalysis(model *adapters.Model, analysis *engine.Analysis, epsilon float64) *pb.Analysis {
-	encoded := &pb.Analysis{
-		Model:    encodeSummary(model),
-		Engine:   string(analysis.Engine),
-		Tangible: decimal(analysis.Tangible),
-		Solved:   decimal(analysis.Solved),
-		Epsilon:  epsilon,
-		Cells:    int64(analysis.Cells),
-		Lumping:  encodeLumping(analysis.Lumping),
-	}
-	if a := analysis.Approximation; a != nil {
-		encoded.Approximation = &pb.Approximation{MaxRank: int64(a.MaxRank), MemoryBytes: a.Bytes, TruncationError: a.Truncation}
-		for _, rank := range a.Ranks {
-			encoded.Approximation.Ranks = append(encoded.Approximation.Ranks, int64(rank))
-		}
-	}
-	for _, result := range analysis.Results {
-		encoded.Results = append(encoded.Results, encodeResult(result))
-	}
-	return encoded
-}
-
-func encodeResult(result engine.Result) *pb.Result {
-	encoded := &pb.Result{
-		Query:          text(result.Query),
-		Name:           text(result.Name),
-		Subject:        string(result.Subject),
-		Tokens:         result.Tokens,
-		Level:          result.Level,
-		GridError:      result.GridError,
-		Method:         result.Method,
-		Iterations:     result.Iterations,
-		EstimatedError: result.Error,
-		Undecided:      result.Undecided,
-	}
-	if result.Certified {
-		encoded.Bounds = &pb.Bounds{Lower: result.Lower, Upper: result.Upper}
-	}
-	if result.Witness != nil {
-		encoded.Witness = &pb.Witness{Transitions: texts(result.Witness)}
-	}
-	switch result.Kind {
-	case engine.NumberValue:
-		encoded.Value = &pb.Result_Number{Number: result.Number}
-	case engine.TruthValue:
-		encoded.Value = &pb.Result_Truth{Truth: result.Truth}
-	case engine.CountValue:
-		encoded.Value = &pb.Result_Count{Count: decimal(result.Count)}
-	}
-	return encoded
-}
-
 func encodeConversion(model *adapters.Model, files []adapters.File) *pb.Conversion {
 	encoded := &pb.Conversion{Model: encodeSummary(model), UsedCompanion: model.UsedCompanion}
 	for _, file := range files {

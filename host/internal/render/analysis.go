@@ -2,7 +2,6 @@ package render
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,12 +20,10 @@ type Analysis struct {
 func (a Analysis) warnings() []diag.Warning { return a.Warnings }
 
 func (a Analysis) tables() []table {
+	columns := a.columnsAmong(tableColumns)
 	measured := func(header ...string) table {
-		if a.Cells > 0 {
-			header = append(header, "Grid error")
-		}
-		if a.certified() {
-			header = append(header, "Lower bound", "Upper bound")
+		for _, c := range columns {
+			header = append(header, c.title)
 		}
 		return newTable(header...)
 	}
@@ -54,14 +51,7 @@ func (a Analysis) tables() []table {
 		case named:
 			cells = []string{result.Name, result.Query}
 		}
-		if cells = append(cells, a.valueText(result)); a.Cells > 0 {
-			cells = append(cells, gridErrorText(result))
-		}
-		if result.Certified {
-			lower, upper := a.boundTexts(result)
-			cells = append(cells, lower, upper)
-		}
-		t.add(cells...)
+		t.add(append(cells, a.resultCells(result, columns)...)...)
 		if result.Witness != nil {
 			witnesses.add(result.Query, cmp.Or(strings.Join(result.Witness, ", "), "(nothing: the initial marking shows it)"))
 		}
@@ -69,12 +59,16 @@ func (a Analysis) tables() []table {
 	return slices.Concat([]table{a.overview()}, lumpingTables(a.Lumping), []table{places, levels, transitions, queries, witnesses, shares, levelShares})
 }
 
-func (a Analysis) certified() bool {
-	return slices.ContainsFunc(a.Results, func(r host.Result) bool { return r.Certified })
-}
-
-func (a Analysis) boundTexts(result host.Result) (lower, upper string) {
-	return outwards(result.Lower, a.Epsilon, -1), outwards(result.Upper, a.Epsilon, 1)
+// resultCells has a result's value, then its cells up to the last of the columns that it has.
+func (a Analysis) resultCells(result host.Result, columns []column) []string {
+	cells, used := []string{a.valueText(result)}, 1
+	for _, c := range columns {
+		cells = append(cells, c.cell(a, result, false))
+		if c.has(a, result) {
+			used = len(cells)
+		}
+	}
+	return cells[:used]
 }
 
 func (a Analysis) overview() table {
@@ -99,34 +93,6 @@ func (a Analysis) overview() table {
 	return t
 }
 
-func (a Analysis) valueText(result host.Result) string {
-	switch result.Kind {
-	case host.TruthValue:
-		if result.Undecided {
-			return strconv.FormatBool(result.Truth) + " (undecided)"
-		}
-		return strconv.FormatBool(result.Truth)
-	case host.CountValue:
-		return grouped(result.Count)
-	}
-	return rounded(result.Number, max(a.Epsilon, gridPrecision(result)))
-}
-
-// gridPrecision is a tenth of the relative error of the grid, so that the first digit in doubt is still shown.
-func gridPrecision(result host.Result) float64 {
-	if result.GridError == nil || result.Number == 0 || math.IsInf(result.Number, 0) {
-		return 0
-	}
-	return min(1, *result.GridError/math.Abs(result.Number)/10)
-}
-
-func gridErrorText(result host.Result) string {
-	if result.GridError == nil {
-		return ""
-	}
-	return rounded(*result.GridError, 0.01)
-}
-
 type analysisJSON struct {
 	Model    modelJSON    `json:"model"`
 	Engine   string       `json:"engine"`
@@ -145,24 +111,6 @@ type sizesJSON struct {
 	Solved   string `json:"solved,omitempty"`
 }
 
-type resultJSON struct {
-	Row            *int         `json:"row,omitempty"`
-	Query          string       `json:"query"`
-	Name           string       `json:"name,omitempty"`
-	Subject        host.Subject `json:"subject,omitempty"`
-	Tokens         *int64       `json:"tokens,omitempty"`
-	Level          *float64     `json:"level,omitempty"`
-	Value          any          `json:"value"`
-	Method         string       `json:"method,omitempty"`
-	Iterations     int64        `json:"iterations,omitempty"`
-	EstimatedError any          `json:"estimated_error,omitempty"`
-	GridError      any          `json:"grid_error,omitempty"`
-	Lower          any          `json:"lower,omitempty"`
-	Upper          any          `json:"upper,omitempty"`
-	Undecided      bool         `json:"undecided,omitempty"`
-	Witness        []string     `json:"witness,omitzero"`
-}
-
 func (a Analysis) document() any { return newAnalysisJSON(a) }
 
 func newAnalysisJSON(a Analysis) analysisJSON {
@@ -174,35 +122,4 @@ func newAnalysisJSON(a Analysis) analysisJSON {
 		document.Results = append(document.Results, newResultJSON(result))
 	}
 	return document
-}
-
-func newResultJSON(result host.Result) resultJSON {
-	encoded := resultJSON{
-		Query: result.Query, Name: result.Name, Subject: result.Subject, Method: result.Method, Iterations: result.Iterations,
-		Undecided: result.Undecided, Witness: result.Witness,
-	}
-	if result.Subject == host.TokenProbability {
-		encoded.Tokens = &result.Tokens
-	}
-	if result.Subject == host.LevelProbability {
-		encoded.Level = &result.Level
-	}
-	if result.GridError != nil {
-		encoded.GridError = numberJSON(*result.GridError)
-	}
-	if result.Certified {
-		encoded.Lower, encoded.Upper = numberJSON(result.Lower), numberJSON(result.Upper)
-	}
-	switch result.Kind {
-	case host.TruthValue:
-		encoded.Value = result.Truth
-	case host.CountValue:
-		encoded.Value = countJSON(result.Count)
-	case host.NumberValue:
-		encoded.Value = numberJSON(result.Number)
-		if !math.IsNaN(result.EstimatedError) {
-			encoded.EstimatedError = numberJSON(result.EstimatedError)
-		}
-	}
-	return encoded
 }

@@ -47,11 +47,14 @@ func (r *Rows) Add(row host.Row) error {
 		return Text(r.Out, report)
 	}
 	r.noteApproximation(row.Approximation)
-	line := r.coordinates(row)
+	line, columns := r.coordinates(row), report.columnsAmong(rowColumns)
 	for _, result := range row.Results {
 		if !r.Long {
-			line = append(line, r.fields(report, heading(result), result)...)
-		} else if err := r.write(slices.Concat(line, []field{{"result", r.text(heading(result))}}, r.fields(report, "value", result))); err != nil {
+			line = append(line, r.fields(report, columns, heading(result), result)...)
+			continue
+		}
+		name := []field{{"result", r.text(heading(result))}}
+		if err := r.write(slices.Concat(line, name, r.fields(report, columns, "value", result))); err != nil {
 			return err
 		}
 	}
@@ -109,43 +112,23 @@ func heading(result host.Result) string {
 	return cmp.Or(result.Name, result.Query)
 }
 
-// fields has a result's value and bounds, then in a net with fluid places the error of the grid.
-func (r *Rows) fields(report Analysis, name string, result host.Result) []field {
-	fields := r.valueFields(report, name, result)
-	if report.Cells == 0 || !r.Long && result.Kind != host.NumberValue {
-		return fields
+// fields has a result's value under the given name, then its cells in the columns.
+// Where results stand side by side, each has only the columns that apply to it, and they bear its name.
+func (r *Rows) fields(report Analysis, columns []column, name string, result host.Result) []field {
+	fields := []field{{name, report.valueText(result)}}
+	if r.CSV {
+		fields[0].cell = report.exactValueText(result)
 	}
-	grid := field{"grid error", gridErrorText(result)}
-	if r.CSV && result.GridError != nil {
-		grid.cell = exact(*result.GridError)
+	for _, c := range columns {
+		cell := c.cell(report, result, r.CSV)
+		switch {
+		case r.Long:
+			fields = append(fields, field{c.heading, cell})
+		case cell != "" || result.Kind == host.NumberValue && c.has(report, result):
+			fields = append(fields, field{name + " " + c.heading, cell})
+		}
 	}
-	if !r.Long {
-		grid.heading = name + " grid error"
-	}
-	return append(fields, grid)
-}
-
-// valueFields has a result's value, then its bounds if bounds were asked for.
-func (r *Rows) valueFields(report Analysis, name string, result host.Result) []field {
-	value, lower, upper := report.valueText(result), "", ""
-	if result.Certified {
-		lower, upper = report.boundTexts(result)
-	}
-	if r.CSV && result.Kind == host.CountValue {
-		value = result.Count.String()
-	} else if r.CSV && result.Kind == host.NumberValue {
-		value = exact(result.Number)
-	}
-	if r.CSV && result.Certified {
-		lower, upper = exact(result.Lower), exact(result.Upper)
-	}
-	switch {
-	case r.Long && report.certified():
-		return []field{{name, value}, {"lower", lower}, {"upper", upper}}
-	case result.Certified:
-		return []field{{name, value}, {name + " lower", lower}, {name + " upper", upper}}
-	}
-	return []field{{name, value}}
+	return fields
 }
 
 func (r *Rows) text(text string) string {

@@ -31,7 +31,7 @@ func SweepTable(sweeps []host.Sweep, rows []host.Row) Table {
 		line := style.coordinates(row)
 		for _, result := range row.Results {
 			if !result.Subject.InDistribution() {
-				line = append(line, style.fields(Analysis{row.Analysis, row.Time}, heading(result), result)...)
+				line = append(line, style.fields(Analysis{row.Analysis, row.Time}, rowColumns, heading(result), result)...)
 			}
 		}
 		cells := make([]string, len(line))
