@@ -6,7 +6,7 @@ The work is done by the kronet program, which `launch` starts and `connect` reac
 """
 
 from ._client import Client, LoadedModel, connect, launch
-from ._errors import AnalysisError, InputError, KronetError, UnavailableError
+from ._errors import AnalysisError, Diagnostic, InputError, KronetError, UnavailableError
 from ._model import Model
 from ._oneshot import analyze, convert, count, inspect, study
 from ._options import Options, StudyOptions
@@ -15,7 +15,6 @@ from ._results import (
     Approximation,
     Capabilities,
     Conversion,
-    Diagnostic,
     File,
     Format,
     Info,

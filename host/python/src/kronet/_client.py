@@ -7,8 +7,8 @@ import weakref
 from collections.abc import Callable, Iterable
 from typing import Any, Self, Unpack
 
-from . import _decode
-from ._errors import KronetError, UnavailableError, error
+from . import _results
+from ._errors import KronetError, UnavailableError, Warnings, error
 from ._model import Model, Source, as_model
 from ._options import CallOptions, Options, StudyOptions, check, encode, texts
 from ._plugin import Plugin, find_program
@@ -27,7 +27,7 @@ class LoadedModel:
     """A model that the service keeps, with its solutions. Pass it to the client that loaded it; see Client.load."""
 
     summary: ModelSummary
-    warnings: _decode.Warnings
+    warnings: Warnings
 
     def __init__(self, transport: Transport, model: Model, options: CallOptions) -> None:
         self._transport = transport
@@ -39,7 +39,7 @@ class LoadedModel:
     def _load(self, options: CallOptions) -> None:
         request = pb.LoadRequest(model=_encode_model(self._model))
         loaded, self.warnings = self._transport.stream("Load", request, options)
-        self._handle, self.summary = loaded.handle, _decode.summary(loaded.model)
+        self._handle, self.summary = loaded.handle, _results.decode_summary(loaded.model)
 
     def _reference(self, transport: Transport, options: CallOptions, evicted: str | None = None) -> pb.Model:
         if transport is not self._transport:
@@ -91,7 +91,7 @@ class Client:
     def capabilities(self) -> Capabilities:
         """Lists the engines, formats and limits."""
         answer = self._transport.unary("GetCapabilities", pb.GetCapabilitiesRequest(), CONTROL_SECONDS)
-        return _decode.capabilities(answer)
+        return _results.decode_capabilities(answer)
 
     def load(self, model: Source, **options: Unpack[CallOptions]) -> LoadedModel:
         """Reads a model once, for many requests. If the service evicts it, it is loaded again."""
@@ -103,7 +103,7 @@ class Client:
     ) -> Analysis:
         """Answers the queries; with none, the model's measures, or else all mean tokens and throughputs."""
         request = pb.AnalyzeRequest(options=encode(options), queries=texts(queries))
-        return _decode.analysis(*self._ask("Analyze", request, model, options))
+        return _results.decode_analysis(*self._ask("Analyze", request, model, options))
 
     def study(
         self, model: Source | LoadedModel, queries: str | Iterable[str] = (), **options: Unpack[StudyOptions]
@@ -122,7 +122,7 @@ class Client:
         runs: list[pb.States] = []
 
         def add_row(message: pb.Row) -> None:
-            rows.append(_decode.row(message, sweeps, runs))
+            rows.append(_results.decode_row(message, sweeps, runs))
             runs.clear()
             if on_row := options.get("on_row"):
                 on_row(rows[-1])
@@ -133,18 +133,18 @@ class Client:
     def count(self, model: Source | LoadedModel, *, untimed: bool = False, **options: Unpack[Options]) -> StateSpace:
         """Counts the reachable markings. `untimed` ignores rates, priorities and the timed/immediate split."""
         request = pb.CountRequest(options=encode(options), untimed=untimed)
-        return _decode.state_space(*self._ask("Count", request, model, options))
+        return _results.decode_state_space(*self._ask("Count", request, model, options))
 
     def inspect(self, model: Source | LoadedModel, **options: Unpack[Options]) -> Info:
         """Says what was read, without exploring the net."""
-        return _decode.info(*self._ask("Inspect", pb.InspectRequest(options=encode(options)), model, options))
+        return _results.decode_info(*self._ask("Inspect", pb.InspectRequest(options=encode(options)), model, options))
 
     def convert(self, model: Source | LoadedModel, to: str, **options: Unpack[Options]) -> Conversion:
         """Writes the net or its Markov chain in the format `to`; with lump=True, those of the lumped net."""
         request = pb.ConvertRequest(options=encode(options), format=to, lump=options.get("lump"))
         pieces: list[pb.File] = []
         result, warnings = self._ask("Convert", request, model, options, piece=pieces.append)
-        return _decode.conversion(result, pieces, warnings)
+        return _results.decode_conversion(result, pieces, warnings)
 
     def _ask(
         self,
@@ -153,8 +153,8 @@ class Client:
         model: Source | LoadedModel,
         options: CallOptions,
         **handlers: Callable[[Any], object],
-    ) -> tuple[Any, _decode.Warnings]:
-        def send(message: pb.Model) -> tuple[Any, _decode.Warnings]:
+    ) -> tuple[Any, Warnings]:
+        def send(message: pb.Model) -> tuple[Any, Warnings]:
             request.model.CopyFrom(message)
             return self._transport.stream(method, request, options, **handlers)
 

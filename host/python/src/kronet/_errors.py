@@ -1,6 +1,38 @@
-"""The exceptions of the package."""
+"""Diagnostics, and the exceptions that carry them."""
 
-from ._results import Diagnostic
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ._wire import kronet_pb2 as pb
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """An error or, with no `kind`, a warning. It may lie at a node, a line of the file, or a column of a text."""
+
+    kind: str
+    message: str
+    node: str | None = None
+    line: int | None = None
+    text: str | None = None
+    column: int | None = None
+
+    def __str__(self) -> str:
+        parts = {"line": self.line, "node": self.node, "in": self.text, "column": self.column}
+        where = ", ".join(f"{label} {value!r}" for label, value in parts.items() if value)
+        return f"{self.message} ({where})" if where else self.message
+
+
+Warnings = tuple[Diagnostic, ...]
+
+
+def decode_diagnostic(m: pb.Diagnostic) -> Diagnostic:
+    at = m.location
+    return Diagnostic(m.kind, m.message, at.node or None, at.line or None, at.text or None, at.column or None)
+
+
+def decode_diagnostics(messages: Iterable[pb.Diagnostic]) -> Warnings:
+    return tuple(map(decode_diagnostic, messages))
 
 
 class KronetError(Exception):

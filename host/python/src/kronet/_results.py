@@ -1,6 +1,16 @@
-"""What requests return: plain, immutable values."""
+"""What requests return: plain, immutable values, each followed by the function that makes it from its message."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
+
+from ._errors import Diagnostic, Warnings, decode_diagnostics, error
+from ._wire import kronet_pb2 as pb
+
+
+def decode_integer(digits: str) -> int:
+    # int() alone refuses more than 4,300 digits, which state counts can have.
+    return int(Decimal(digits))
 
 
 @dataclass(frozen=True)
@@ -12,21 +22,8 @@ class Progress:
     detail: str
 
 
-@dataclass(frozen=True)
-class Diagnostic:
-    """An error or, with no `kind`, a warning. It may lie at a node, a line of the file, or a column of a text."""
-
-    kind: str
-    message: str
-    node: str | None = None
-    line: int | None = None
-    text: str | None = None
-    column: int | None = None
-
-    def __str__(self) -> str:
-        parts = {"line": self.line, "node": self.node, "in": self.text, "column": self.column}
-        where = ", ".join(f"{label} {value!r}" for label, value in parts.items() if value)
-        return f"{self.message} ({where})" if where else self.message
+def decode_progress(m: pb.Progress) -> Progress:
+    return Progress(m.stage, m.fraction if m.HasField("fraction") else None, m.detail)
 
 
 @dataclass(frozen=True)
@@ -37,6 +34,10 @@ class ModelSummary:
     format: str
     places: int
     transitions: int
+
+
+def decode_summary(m: pb.ModelSummary) -> ModelSummary:
+    return ModelSummary(m.name, m.format, m.places, m.transitions)
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,16 @@ class Lumping:
     near_misses: tuple[Diagnostic, ...]
 
 
+def decode_lumping(m: pb.Lumping) -> Lumping:
+    return Lumping(
+        places=m.places,
+        transitions=m.transitions,
+        classes=tuple(ReplicaClass(c.replicas, tuple(c.places), c.local_states, c.depth) for c in m.classes),
+        components=tuple(ShrunkComponent(tuple(c.places), c.before, c.after) for c in m.components),
+        near_misses=decode_diagnostics(m.near_misses),
+    )
+
+
 @dataclass(frozen=True)
 class Result:
     """The answer to one query: a float, a bool for a formula, or an int for count(…)."""
@@ -96,6 +107,36 @@ class Result:
     """The estimated absolute error that comes from cutting fluid places into cells."""
 
 
+def decode_result(m: pb.Result) -> Result:
+    return Result(
+        query=m.query,
+        value=decode_value(m),
+        name=m.name,
+        subject=m.subject,
+        tokens=m.tokens if m.subject == "token_probability" else None,
+        level=m.level if m.subject == "level_probability" else None,
+        grid_error=m.grid_error if m.HasField("grid_error") else None,
+        method=m.method,
+        iterations=m.iterations,
+        estimated_error=m.estimated_error,
+        lower=m.bounds.lower if m.HasField("bounds") else None,
+        upper=m.bounds.upper if m.HasField("bounds") else None,
+        undecided=m.undecided,
+        witness=tuple(m.witness.transitions) if m.HasField("witness") else None,
+    )
+
+
+def decode_value(m: pb.Result) -> float:
+    match m.WhichOneof("value"):
+        case "number":
+            return m.number
+        case "truth":
+            return m.truth
+        case "count":
+            return decode_integer(m.count)
+    raise error("unsupported", f"this version of the package cannot read the answer to {m.query}")
+
+
 @dataclass(frozen=True)
 class Approximation:
     """How the tensor engine compressed the distribution. `truncation_error` is in the 1-norm."""
@@ -104,6 +145,10 @@ class Approximation:
     max_rank: int
     memory_bytes: int
     truncation_error: float
+
+
+def decode_approximation(m: pb.Approximation) -> Approximation:
+    return Approximation(tuple(m.ranks), m.max_rank, m.memory_bytes, m.truncation_error)
 
 
 @dataclass(frozen=True)
@@ -122,6 +167,20 @@ class Analysis:
     """Set if the results are approximate."""
 
 
+def decode_analysis(m: pb.Analysis, warnings: Warnings) -> Analysis:
+    return Analysis(
+        model=decode_summary(m.model),
+        engine=m.engine,
+        tangible=decode_integer(m.tangible) if m.tangible else None,
+        solved=decode_integer(m.solved) if m.solved else None,
+        results=tuple(map(decode_result, m.results)),
+        epsilon=m.epsilon,
+        approximation=decode_approximation(m.approximation) if m.HasField("approximation") else None,
+        lumping=decode_lumping(m.lumping),
+        warnings=warnings,
+    )
+
+
 @dataclass(frozen=True)
 class States:
     """Tangible markings, each with a count for each of the places, and their probabilities."""
@@ -129,6 +188,13 @@ class States:
     places: tuple[str, ...]
     markings: tuple[tuple[int, ...], ...] = field(repr=False)
     probabilities: tuple[float, ...] = field(repr=False)
+
+
+def decode_states(runs: Sequence[pb.States]) -> States:
+    places = tuple(runs[0].places)
+    width = len(places)
+    markings = (tuple(run.tokens[i * width : (i + 1) * width]) for run in runs for i in range(len(run.probabilities)))
+    return States(places, tuple(markings), tuple(p for run in runs for p in run.probabilities))
 
 
 @dataclass(frozen=True)
@@ -139,6 +205,15 @@ class Row:
     time: float | None
     analysis: Analysis
     states: States | None
+
+
+def decode_row(m: pb.Row, swept: Iterable[str], runs: Sequence[pb.States]) -> Row:
+    return Row(
+        constants=dict(zip(swept, m.values, strict=True)),
+        time=m.time if m.HasField("time") else None,
+        analysis=decode_analysis(m.analysis, decode_diagnostics(m.warnings)),
+        states=decode_states(runs) if runs else None,
+    )
 
 
 @dataclass(frozen=True)
@@ -172,6 +247,19 @@ class StateSpace:
     warnings: tuple[Diagnostic, ...]
 
 
+def decode_state_space(m: pb.StateSpace, warnings: Warnings) -> StateSpace:
+    return StateSpace(
+        model=decode_summary(m.model),
+        engine=m.engine,
+        tangible=decode_integer(m.tangible),
+        max_tokens_in_place=m.max_tokens_in_place,
+        max_tokens_per_marking=decode_integer(m.max_tokens_per_marking),
+        deadlock=m.deadlock,
+        bounds=tuple(PlaceBound(b.place, b.min, b.max) for b in m.bounds),
+        warnings=warnings,
+    )
+
+
 @dataclass(frozen=True)
 class Measure:
     """A query stored with a model."""
@@ -196,6 +284,27 @@ class Info:
     warnings: tuple[Diagnostic, ...]
 
 
+def decode_info(m: pb.Info, warnings: Warnings) -> Info:
+    return Info(
+        model=decode_summary(m.model),
+        nets=tuple(m.nets),
+        arcs=m.arcs,
+        timed_transitions=m.timed_transitions,
+        immediate_transitions=m.immediate_transitions,
+        constants={c.name: decode_constant(c) for c in m.constants},
+        measures=tuple(Measure(measure.name, measure.query) for measure in m.measures),
+        obstacles=decode_diagnostics(m.obstacles),
+        lumping=decode_lumping(m.lumping),
+        warnings=warnings,
+    )
+
+
+def decode_constant(m: pb.Constant) -> float | None:
+    if not m.HasField("value"):
+        return None
+    return int(m.value) if m.integer else m.value
+
+
 @dataclass(frozen=True)
 class File:
     """A converted file, with the usual ending of its name."""
@@ -211,6 +320,14 @@ class Conversion:
     model: ModelSummary
     files: tuple[File, ...]
     warnings: tuple[Diagnostic, ...]
+
+
+def decode_conversion(m: pb.Conversion, pieces: Iterable[pb.File], warnings: Warnings) -> Conversion:
+    parts: dict[str, list[bytes]] = {}
+    for piece in (*pieces, *m.files):
+        parts.setdefault(piece.suffix, []).append(piece.data)
+    files = tuple(File(suffix, b"".join(data)) for suffix, data in parts.items())
+    return Conversion(decode_summary(m.model), files, warnings)
 
 
 @dataclass(frozen=True)
@@ -233,3 +350,8 @@ class Capabilities:
     formats: tuple[Format, ...]
     max_request_bytes: int
     default_max_memory_bytes: int
+
+
+def decode_capabilities(m: pb.GetCapabilitiesResponse) -> Capabilities:
+    formats = (Format(f.name, tuple(f.extensions), f.readable, f.writable, f.description, f.chain) for f in m.formats)
+    return Capabilities(tuple(m.engines), tuple(formats), m.max_request_bytes, m.default_max_memory_bytes)

@@ -13,11 +13,10 @@ from urllib.parse import quote
 import grpc
 from google.protobuf.message import Message
 
-from . import _decode
-from ._errors import KronetError, error, failure
+from ._errors import Diagnostic, KronetError, Warnings, decode_diagnostic, error, failure
 from ._options import CallOptions
 from ._plugin import Plugin
-from ._results import Diagnostic
+from ._results import decode_progress
 from ._wire import kronet_pb2 as pb
 
 SERVICE = "/kronet.v1.KronetService/"
@@ -105,7 +104,7 @@ class Transport:
 
     def stream(
         self, method: str, request: Message, options: CallOptions, **handlers: Callable[[Any], object]
-    ) -> tuple[Any, _decode.Warnings]:
+    ) -> tuple[Any, Warnings]:
         """Returns the result and the warnings. Other events go to the handler of their name, if there is one."""
         deadline = _deadline(options.get("timeout"))
         call = self._start(self._channel.unary_stream, method, request, options.get("timeout"))
@@ -117,13 +116,13 @@ class Transport:
                     case "result":
                         return response.result, tuple(warnings)
                     case "diagnostic" if response.diagnostic.severity == pb.SEVERITY_ERROR:
-                        raise failure(_decode.diagnostic(response.diagnostic), tuple(warnings))
+                        raise failure(decode_diagnostic(response.diagnostic), tuple(warnings))
                     case "diagnostic":
-                        warnings.append(_decode.diagnostic(response.diagnostic))
+                        warnings.append(decode_diagnostic(response.diagnostic))
                     case "progress":
                         stage = response.progress.stage
                         if report := options.get("progress"):
-                            report(_decode.progress(response.progress))
+                            report(decode_progress(response.progress))
                     case event if event in handlers:
                         handlers[event](getattr(response, event))
         except grpc.RpcError as cause:

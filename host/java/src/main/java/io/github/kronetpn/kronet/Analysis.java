@@ -18,4 +18,22 @@ public record Analysis(
     Optional<BigInteger> solved,
     Optional<Approximation> approximation,
     List<Result> results,
-    List<Diagnostic> warnings) {}
+    List<Diagnostic> warnings) {
+
+  static Analysis decode(io.github.kronetpn.kronet.v1.Analysis a, List<Diagnostic> warnings) {
+    return new Analysis(
+        ModelSummary.decode(a.getModel()),
+        a.getEngine(),
+        count(a.getTangible()),
+        count(a.getSolved()),
+        a.hasApproximation()
+            ? Optional.of(Approximation.decode(a.getApproximation()))
+            : Optional.empty(),
+        a.getResultsList().stream().map(Result::decode).toList(),
+        warnings);
+  }
+
+  private static Optional<BigInteger> count(String decimal) {
+    return decimal.isEmpty() ? Optional.empty() : Optional.of(new BigInteger(decimal));
+  }
+}

@@ -21,4 +21,9 @@ public record Diagnostic(String message, String node, int line, String text, int
     }
     return where + message;
   }
+
+  static Diagnostic decode(io.github.kronetpn.kronet.v1.Diagnostic d) {
+    var at = d.getLocation();
+    return new Diagnostic(d.getMessage(), at.getNode(), at.getLine(), at.getText(), at.getColumn());
+  }
 }

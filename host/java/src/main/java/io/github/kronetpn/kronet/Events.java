@@ -24,12 +24,12 @@ final class Events {
     while (stream.hasNext()) {
       for (Object event : stream.next().getAllFields().values()) {
         if (event instanceof io.github.kronetpn.kronet.v1.Progress progress) {
-          listener.accept(Decode.progress(progress));
+          listener.accept(Progress.decode(progress));
         } else if (event instanceof io.github.kronetpn.kronet.v1.Diagnostic d) {
           if (d.getSeverity() == Severity.SEVERITY_ERROR) {
-            throw new KronetException(Kind.named(d.getKind()), Decode.diagnostic(d), warnings);
+            throw new KronetException(Kind.named(d.getKind()), Diagnostic.decode(d), warnings);
           }
-          warnings.add(Decode.diagnostic(d));
+          warnings.add(Diagnostic.decode(d));
         } else if (resultType.isInstance(event)) {
           result = resultType.cast(event);
         }

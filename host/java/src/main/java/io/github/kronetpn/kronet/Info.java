@@ -25,4 +25,22 @@ public record Info(
 
   /** A query stored with the model. */
   public record Measure(String name, String query) {}
+
+  static Info decode(io.github.kronetpn.kronet.v1.Info i, List<Diagnostic> warnings) {
+    return new Info(
+        ModelSummary.decode(i.getModel()),
+        List.copyOf(i.getNetsList()),
+        i.getArcs(),
+        i.getTimedTransitions(),
+        i.getImmediateTransitions(),
+        i.getConstantsList().stream().map(Info::constant).toList(),
+        i.getMeasuresList().stream().map(m -> new Measure(m.getName(), m.getQuery())).toList(),
+        i.getObstaclesList().stream().map(Diagnostic::decode).toList(),
+        warnings);
+  }
+
+  private static Constant constant(io.github.kronetpn.kronet.v1.Constant c) {
+    var value = c.hasValue() ? OptionalDouble.of(c.getValue()) : OptionalDouble.empty();
+    return new Constant(c.getName(), c.getInteger(), value);
+  }
 }

@@ -82,7 +82,7 @@ public final class Kronet implements AutoCloseable {
         stub -> stub.analyze(request.addAllQueries(queries).build()),
         options,
         io.github.kronetpn.kronet.v1.Analysis.class,
-        Decode::analysis);
+        Analysis::decode);
   }
 
   /** Explores the reachable tangible markings. */
@@ -102,7 +102,7 @@ public final class Kronet implements AutoCloseable {
         stub -> stub.inspect(request.build()),
         options,
         io.github.kronetpn.kronet.v1.Info.class,
-        Decode::info);
+        Info::decode);
   }
 
   /** Fails running requests with {@link Kind#CLOSED}, and ends a plugin that was launched. */
@@ -120,7 +120,7 @@ public final class Kronet implements AutoCloseable {
         stub -> stub.count(request.setUntimed(untimed).build()),
         options,
         io.github.kronetpn.kronet.v1.StateSpace.class,
-        Decode::stateSpace);
+        StateSpace::decode);
   }
 
   private <M, R> R call(

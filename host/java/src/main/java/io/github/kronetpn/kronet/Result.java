@@ -32,6 +32,31 @@ public record Result(
   /** Bounds that are proven to enclose a number. */
   public record Bounds(double lower, double upper) {}
 
+  static Result decode(io.github.kronetpn.kronet.v1.Result r) {
+    Object value =
+        switch (r.getValueCase()) {
+          case NUMBER -> r.getNumber();
+          case TRUTH -> r.getTruth();
+          case COUNT -> new BigInteger(r.getCount());
+          default -> null; // A later kind of value must not be read as 0.
+        };
+    return new Result(
+        r.getQuery(),
+        r.getName(),
+        r.getSubject(),
+        value,
+        r.getMethod(),
+        r.getEstimatedError(),
+        r.hasGridError() ? OptionalDouble.of(r.getGridError()) : OptionalDouble.empty(),
+        r.hasBounds()
+            ? Optional.of(new Bounds(r.getBounds().getLower(), r.getBounds().getUpper()))
+            : Optional.empty(),
+        r.getUndecided(),
+        r.hasWitness()
+            ? Optional.of(List.copyOf(r.getWitness().getTransitionsList()))
+            : Optional.empty());
+  }
+
   /** Returns the value of a numerical query; throws IllegalStateException for any other. */
   public double number() {
     return as(Double.class, "number");

@@ -16,4 +16,18 @@ public record StateSpace(
 
   /** The range of a place's token count. */
   public record PlaceBound(String place, long min, long max) {}
+
+  static StateSpace decode(io.github.kronetpn.kronet.v1.StateSpace s, List<Diagnostic> warnings) {
+    return new StateSpace(
+        ModelSummary.decode(s.getModel()),
+        s.getEngine(),
+        new BigInteger(s.getTangible()),
+        s.getMaxTokensInPlace(),
+        new BigInteger(s.getMaxTokensPerMarking()),
+        s.getDeadlock(),
+        s.getBoundsList().stream()
+            .map(b -> new PlaceBound(b.getPlace(), b.getMin(), b.getMax()))
+            .toList(),
+        warnings);
+  }
 }
