@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from conftest import KANBAN, MODELS, THROUGHPUT
+from conftest import KANBAN, MODELS, ROOT, THROUGHPUT
 
 import kronet
 from kronet._wire import kronet_pb2 as pb
@@ -79,6 +79,9 @@ def test_failures_carry_their_diagnostic(client: kronet.Client) -> None:
     with pytest.raises(kronet.AnalysisError) as unfinished:
         client.analyze(KANBAN, constants={"N": 7}, threads=1, timeout=0.05)
     assert unfinished.value.kind == "time_limit"
+    with pytest.raises(kronet.AnalysisError) as overflow:
+        client.count(ROOT / "host/testdata/overflow.pnml")
+    assert overflow.value.kind == "token_limit"
     with pytest.raises(TypeError, match="'constant'"):
         client.analyze(KANBAN, constant={"N": 1})
 
@@ -102,3 +105,6 @@ def test_a_timeout_is_a_time_limit_whichever_side_notices_first(client: kronet.C
         with pytest.raises(kronet.AnalysisError) as unfinished:
             client.analyze(KANBAN, constants={"N": 7}, threads=1, timeout=0.02 + attempt / 3000)
         assert unfinished.value.kind == "time_limit"
+    with pytest.raises(kronet.AnalysisError) as overflow:
+        client.count(ROOT / "host/testdata/overflow.pnml")
+    assert overflow.value.kind == "token_limit"

@@ -93,6 +93,8 @@ class RequestTest {
     assertEquals(query, failure.diagnostic().text());
     assertTrue(failure.diagnostic().column() > 0);
     assertFails(Kind.BAD_MODEL, () -> kronet.count(model("bad-truncated.pnml"), Options.DEFAULTS));
+    Model overflowing = Model.read(QUEUE.resolveSibling("overflow.pnml"));
+    assertFails(Kind.TOKEN_LIMIT, () -> kronet.count(overflowing, Options.DEFAULTS));
   }
 
   @Test
