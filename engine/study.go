@@ -75,7 +75,7 @@ func Study(ctx context.Context, net *petri.Net, request Request, options Options
 func (r Request) internal() study.Request {
 	request := study.Request{Queries: r.Queries, Times: r.Times, Distribution: r.Distribution}
 	for _, sweep := range r.Sweeps {
-		request.Sweeps = append(request.Sweeps, study.Sweep(sweep))
+		request.Sweeps = append(request.Sweeps, study.ParameterSweep(sweep))
 	}
 	if r.States != nil {
 		request.States = func(states study.States) error { return r.States(States(states)) }

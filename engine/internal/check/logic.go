@@ -259,6 +259,6 @@ func (l *logic[S]) probOne(p path[S]) S {
 
 // probOneGiven has the markings where an unbounded until is sure, given those where it is possible.
 // They are those that cannot reach, before the goal, a marking where it is impossible.
-func (l *logic[S]) probOneGiven(p path[S], probPositive S) S {
-	return l.not(l.Reaching(l.not(probPositive), l.Minus(probPositive, p.goal)))
+func (l *logic[S]) probOneGiven(p path[S], possible S) S {
+	return l.not(l.Reaching(l.not(possible), l.Minus(possible, p.goal)))
 }

@@ -78,9 +78,9 @@ func (c *Checker) fromNow(p path[chain.Set]) (*problem, error) {
 	until := &problem{method: timed, ones: p.goal, within: p.hold.Minus(p.goal), earlier: exact()}
 	until.horizon = solve.Horizon{To: span, Accumulate: true}
 	if math.IsInf(span, 1) {
-		probPositive := l.Reaching(p.goal, p.hold)
-		until.method, until.ones = absorbing, l.probOneGiven(p, probPositive)
-		until.within = probPositive.Minus(until.ones)
+		possible := l.Reaching(p.goal, p.hold)
+		until.method, until.ones = absorbing, l.probOneGiven(p, possible)
+		until.within = possible.Minus(until.ones)
 	}
 	err := l.err()
 	if err == nil && until.method == absorbing {
@@ -145,8 +145,8 @@ func (c *Checker) rewardProblem(f *query.Formula, rates []float64) (*problem, er
 	case f.Horizon.Kind == query.UntilGoal:
 		l := c.explicit
 		goal := l.states(f.Horizon.Goal)
-		probOne := l.probOne(path[chain.Set]{query.Until, l.All(), goal, 0, math.Inf(1)})
-		p.method, p.within, p.infinite = absorbing, probOne.Minus(goal), l.not(probOne)
+		sure := l.probOne(path[chain.Set]{query.Until, l.All(), goal, 0, math.Inf(1)})
+		p.method, p.within, p.infinite = absorbing, sure.Minus(goal), l.not(sure)
 		solve.Keep(rates, p.within)
 	default:
 		p.method, p.horizon = timed, horizonOf(f)

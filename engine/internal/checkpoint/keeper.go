@@ -16,31 +16,34 @@ import (
 
 const (
 	// workPerSave is how many times as long as a save the work between two saves lasts, at least.
+	// It is a round figure: saving then takes at most a twentieth of the time, and a larger one loses more work in a crash.
 	workPerSave = 20
-	// hopedSaveTime is per entry of a vector, until a save has been timed.
-	hopedSaveTime = 4 * time.Nanosecond
-	// mostNotes bounds the numbers that a state holds beside its vectors.
-	mostNotes = 1 << 23
-	// pieceNumbers are converted at a time, so that no vector is copied whole.
-	pieceNumbers = 1 << 16
+	// assumedSaveTime is per entry of a vector, until a save has been timed.
+	assumedSaveTime = 4 * time.Nanosecond
+	// maxScalars bounds the numbers that a state holds beside its vectors.
+	// It keeps a damaged header from causing a huge allocation.
+	maxScalars = 1 << 23
+	// chunkNumbers are converted at a time, so that no vector is copied whole.
+	chunkNumbers = 1 << 16
 )
 
 // Digest identifies something by a hash.
 type Digest = [32]byte
 
-// stateHeader opens a saved state, in every release. The notes and the vectors follow, all in little-endian order.
+// stateHeader opens a saved state, in every release. The scalars and the vectors follow, all in little-endian order.
 type stateHeader struct {
 	Model, Plan, System Digest
 	// Ordinal counts the solves of the run, from 1.
-	Ordinal, Notes uint64
+	Ordinal, Scalars uint64
 }
 
 // Keeper saves and restores the solves of one request, which run one after another.
 type Keeper struct {
 	// Model identifies the net with its constants, and Plan all else that decides which solves run.
 	Model, Plan Digest
-	// Scope tells apart the chains of a sweep.
-	Scope  string
+	// Scope tells apart the chains of a parameter sweep.
+	Scope string
+	// Every is the least time between two saves. Save stores what write produces, and Notify tells the user.
 	Every  time.Duration
 	Save   func(write func(io.Writer) error) error
 	Notify func(message string)
@@ -81,7 +84,8 @@ func (k *Keeper) Abandon() {
 
 // Interrupt cancels the request, but lets a running solve save first. Any goroutine may call it.
 func (k *Keeper) Interrupt() {
-	if k.interrupted.Store(true); !k.solving.Load() {
+	k.interrupted.Store(true)
+	if !k.solving.Load() {
 		k.Cancel()
 	}
 }
@@ -94,11 +98,12 @@ type Slot struct {
 }
 
 // Begin starts a solve, which the caller must End. If the offered state is of this
-// system, Begin overwrites the vectors and returns the notes; otherwise those are nil.
-func (k *Keeper) Begin(system Digest, vectors ...[]float64) (slot *Slot, notes []float64, err error) {
+// system, Begin overwrites the vectors and returns the scalars, the numbers that the solve keeps beside them; otherwise those are nil.
+func (k *Keeper) Begin(system Digest, vectors ...[]float64) (slot *Slot, scalars []float64, err error) {
 	k.ordinal++
 	if k.saved != nil && k.header.System == system {
-		if notes, err = k.restore(vectors); err != nil {
+		scalars, err = k.restore(vectors)
+		if err != nil {
 			return nil, nil, DamagedState(err)
 		}
 	} else if k.ordinal >= k.header.Ordinal {
@@ -106,32 +111,33 @@ func (k *Keeper) Begin(system Digest, vectors ...[]float64) (slot *Slot, notes [
 	}
 	k.solving.Store(true)
 	slot = &Slot{keeper: k, system: system}
-	slot.schedule(hopedSaveTime * time.Duration(len(vectors)*len(vectors[0])))
-	return slot, notes, nil
+	slot.schedule(assumedSaveTime * time.Duration(len(vectors)*len(vectors[0])))
+	return slot, scalars, nil
 }
 
+// restore reads the offered state into the vectors, and returns its scalars.
 func (k *Keeper) restore(vectors [][]float64) ([]float64, error) {
-	if k.header.Notes > mostNotes {
-		return nil, fmt.Errorf("it claims %d numbers beside its vectors", k.header.Notes)
+	if k.header.Scalars > maxScalars {
+		return nil, fmt.Errorf("it claims %d numbers beside its vectors", k.header.Scalars)
 	}
-	saved, notes := k.saved, make([]float64, k.header.Notes)
+	saved, scalars := k.saved, make([]float64, k.header.Scalars)
 	k.saved = nil
-	return notes, inPieces(append([][]float64{notes}, vectors...), func(piece []float64, buffer []byte) error {
+	return scalars, inChunks(append([][]float64{scalars}, vectors...), func(chunk []float64, buffer []byte) error {
 		_, err := io.ReadFull(saved, buffer)
-		for i := range piece {
-			piece[i] = math.Float64frombits(binary.LittleEndian.Uint64(buffer[8*i:]))
+		for i := range chunk {
+			chunk[i] = math.Float64frombits(binary.LittleEndian.Uint64(buffer[8*i:]))
 		}
 		return err
 	})
 }
 
-// inPieces visits the vectors piece by piece, each with a buffer of its size.
-func inPieces(vectors [][]float64, visit func(piece []float64, buffer []byte) error) error {
+// inChunks visits the vectors chunk by chunk, each with a buffer of its size.
+func inChunks(vectors [][]float64, visit func(chunk []float64, buffer []byte) error) error {
 	var buffer []byte
 	for _, x := range vectors {
-		for piece := range slices.Chunk(x, pieceNumbers) {
-			buffer = slices.Grow(buffer[:0], 8*len(piece))[:8*len(piece)]
-			if err := visit(piece, buffer); err != nil {
+		for chunk := range slices.Chunk(x, chunkNumbers) {
+			buffer = slices.Grow(buffer[:0], 8*len(chunk))[:8*len(chunk)]
+			if err := visit(chunk, buffer); err != nil {
 				return err
 			}
 		}
@@ -141,8 +147,8 @@ func inPieces(vectors [][]float64, visit func(piece []float64, buffer []byte) er
 
 // WriteVectors writes the numbers in little-endian order.
 func WriteVectors(w io.Writer, vectors ...[]float64) error {
-	return inPieces(vectors, func(piece []float64, buffer []byte) error {
-		for i, value := range piece {
+	return inChunks(vectors, func(chunk []float64, buffer []byte) error {
+		for i, value := range chunk {
 			binary.LittleEndian.PutUint64(buffer[8*i:], math.Float64bits(value))
 		}
 		_, err := w.Write(buffer)
@@ -150,6 +156,7 @@ func WriteVectors(w io.Writer, vectors ...[]float64) error {
 	})
 }
 
+// schedule sets the time of the next save, given how long one takes.
 func (s *Slot) schedule(saveTime time.Duration) {
 	s.due = time.Now().Add(max(s.keeper.Every, workPerSave*saveTime))
 }
@@ -158,22 +165,23 @@ func (s *Slot) schedule(saveTime time.Duration) {
 func (s *Slot) Due() bool { return s.keeper.interrupted.Load() || time.Now().After(s.due) }
 
 // Save stores a state. A failure is only a warning, since the solve is worth more than its checkpoint.
-func (s *Slot) Save(notes []float64, vectors ...[]float64) {
+func (s *Slot) Save(scalars []float64, vectors ...[]float64) {
 	k, start, last := s.keeper, time.Now(), s.keeper.interrupted.Load()
 	// A run that is repeating its earlier solves must not replace the state that it is heading for.
 	if k.saved == nil || k.header.Plan != k.Plan {
 		k.Abandon()
 		err := k.Save(func(w io.Writer) error {
-			if err := binary.Write(w, binary.LittleEndian, stateHeader{k.Model, k.Plan, s.system, k.ordinal, uint64(len(notes))}); err != nil {
+			if err := binary.Write(w, binary.LittleEndian, stateHeader{k.Model, k.Plan, s.system, k.ordinal, uint64(len(scalars))}); err != nil {
 				return err
 			}
-			return WriteVectors(w, append([][]float64{notes}, vectors...)...)
+			return WriteVectors(w, append([][]float64{scalars}, vectors...)...)
 		})
 		if err != nil {
 			k.Notify(fmt.Sprintf("no checkpoint was saved: %v", err))
 		}
 	}
-	if s.schedule(time.Since(start)); last {
+	s.schedule(time.Since(start))
+	if last {
 		k.interrupted.Store(false)
 		k.Cancel()
 	}
@@ -181,7 +189,8 @@ func (s *Slot) Save(notes []float64, vectors ...[]float64) {
 
 // End says that the solve is over.
 func (s *Slot) End() {
-	if s.keeper.solving.Store(false); s.keeper.interrupted.Load() {
+	s.keeper.solving.Store(false)
+	if s.keeper.interrupted.Load() {
 		s.keeper.Cancel()
 	}
 }

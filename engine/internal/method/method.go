@@ -99,9 +99,9 @@ func (p *Problem) Features() feature.Set {
 type Solution struct {
 	// Answers has one entry for each formula. Its witnesses are firing sequences of the problem's net.
 	Answers []check.Answer
-	// Shares has the token distribution of each place, if that was asked for.
-	Shares   [][]check.MarginalEntry
-	Warnings []string
+	// Marginals has the token distribution of each place, if that was asked for.
+	Marginals [][]check.MarginalEntry
+	Warnings  []string
 	Summary
 }
 

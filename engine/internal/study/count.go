@@ -26,13 +26,13 @@ func Count(ctx context.Context, net *petri.Net, options Options, untimed bool) (
 	if err != nil {
 		return nil, err
 	}
-	var stuck *expr.Expr
+	var deadlocked *expr.Expr
 	if net.FirstFluid() != nil {
-		stuck = deadlock(net, bound)
+		deadlocked = deadlock(net, bound)
 		warnings = append(warnings, diag.Warning{Message: fmt.Sprintf(
 			"these are the markings of the grid, where a fluid place holds one token for each of its %d cells that is filled", options.Cells)})
 	}
 	space := &StateSpace{Net: bound, Warnings: warnings}
-	space.Summary, space.Engine, err = markov.Count(ctx, bound, options.Settings, stuck)
+	space.Summary, space.Engine, err = markov.Count(ctx, bound, options.Settings, deadlocked)
 	return space, err
 }

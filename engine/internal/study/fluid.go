@@ -10,14 +10,14 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// askLevels fits a row's formulas, which may read fluid levels, to the grid.
-func (row *Row) askLevels(written *petri.Net) error {
+// fitFormulasToGrid fits a row's formulas, which may read fluid levels, to the grid.
+func (row *Row) fitFormulasToGrid(written *petri.Net) error {
 	if written.FirstFluid() == nil {
 		return nil
 	}
-	stuck := model.Compile(deadlock(written, row.net))
+	deadlocked := model.Compile(deadlock(written, row.net))
 	for i, f := range row.Formulas {
-		if what := fitToGrid(f, stuck); what != "" {
+		if what := fitToGrid(f, deadlocked); what != "" {
 			return diag.Errorf(diag.Unsupported, "%s: in a net with fluid places, %s", row.Results[i].Query, what)
 		}
 	}
@@ -34,10 +34,10 @@ func deadlock(written *petri.Net, bound *model.Net) *expr.Expr {
 }
 
 // fitToGrid keeps the steps of levels out of deadlock, and says why f cannot be answered, if it cannot.
-func fitToGrid(f *query.Formula, stuck *model.Func) (refusal string) {
+func fitToGrid(f *query.Formula, deadlocked *model.Func) (refusal string) {
 	switch {
 	case f.Kind == query.Deadlock:
-		f.Kind, f.Func = query.Atom, stuck
+		f.Kind, f.Func = query.Atom, deadlocked
 	case f.Kind == query.Count:
 		return "count would count the points of the grid"
 	case f.Kind == query.Exists || f.Kind == query.ForAll:
@@ -46,7 +46,7 @@ func fitToGrid(f *query.Formula, stuck *model.Func) (refusal string) {
 		return "X would take a step of the grid for a firing"
 	}
 	for _, operand := range f.Operands() {
-		refusal = cmp.Or(refusal, fitToGrid(operand, stuck))
+		refusal = cmp.Or(refusal, fitToGrid(operand, deadlocked))
 	}
 	return refusal
 }
@@ -58,7 +58,7 @@ func (row *Row) levelResult(place string, point int64) (Result, bool) {
 		return Result{}, false
 	}
 	level := l.Level(point)
-	return Result{Query: row.shareQuery(place, expr.Num(level)), Name: place, Subject: LevelProbability, Tokens: point, Level: level}, true
+	return Result{Query: row.marginalQuery(place, expr.Num(level)), Name: place, Subject: LevelProbability, Tokens: point, Level: level}, true
 }
 
 // levelOf is nil unless a place is fluid.

@@ -36,7 +36,7 @@ func (s *study) solveOnTwoGrids(ctx context.Context, group []point, emit func(*R
 		if failure != nil {
 			row.warnf("the error of the grid is unknown, as the one of %d cells failed: %v", coarse.Cells, failure)
 		} else {
-			row.compare(others[i], s.Cells, coarse.Cells)
+			row.setGridErrors(others[i], s.Cells, coarse.Cells)
 		}
 		if err := emit(row); err != nil {
 			return err
@@ -45,6 +45,7 @@ func (s *study) solveOnTwoGrids(ctx context.Context, group []point, emit func(*R
 	return nil
 }
 
+// collect solves a group and returns its rows.
 func (s *study) collect(ctx context.Context, group []point) (rows []*Row, err error) {
 	err = s.solveGroup(ctx, group, func(row *Row) error {
 		rows = append(rows, row)
@@ -57,27 +58,28 @@ func (row *Row) warnf(format string, args ...any) {
 	row.warn(fmt.Sprintf(format, args...))
 }
 
-// share names a probability of a distribution, on any grid.
-type share struct {
+// marginalKey names a probability of a distribution, on any grid.
+type marginalKey struct {
 	place  string
 	tokens int64
 }
 
-// compare sets the GridError of each number. The scheme is of first order, so the error is proportional to the width of a cell.
-func (row *Row) compare(coarse *Row, cells, coarseCells int) {
-	shares := map[share]float64{}
+// setGridErrors sets the GridError of each number. The scheme is of first order, so the error is proportional to the width of a cell.
+// By Richardson's estimate it is |fine − coarse| × coarseCells/(cells − coarseCells).
+func (row *Row) setGridErrors(coarse *Row, cells, coarseCells int) {
+	marginals := map[marginalKey]float64{}
 	for _, r := range coarse.Results[len(coarse.Formulas):] {
-		shares[share{r.Name, r.Tokens}] = r.Value
+		marginals[marginalKey{r.Name, r.Tokens}] = r.Value
 	}
 	for i := range row.Results {
 		r := &row.Results[i]
 		var other float64
 		switch {
 		case r.Subject == LevelProbability:
-			probability := func(k int64) float64 { return shares[share{r.Name, k}] }
+			probability := func(k int64) float64 { return marginals[marginalKey{r.Name, k}] }
 			other = levelOf(coarse.scope, r.Name).Resample(probability, levelOf(row.scope, r.Name).Grid, r.Tokens)
 		case r.Subject == TokenProbability:
-			other = shares[share{r.Name, r.Tokens}]
+			other = marginals[marginalKey{r.Name, r.Tokens}]
 		case r.IsNumber():
 			other = coarse.Results[i].Value
 		default:

@@ -33,8 +33,8 @@ func Inspect(ctx context.Context, net *petri.Net, options Options) (*Description
 	plain.Obstacles = nil
 	bound, _, warnings, err := model.BindOnGrid(&plain, options.Constants, false, options.Cells)
 	info.Warnings = warnings
-	if fault := new(diag.Error); errors.As(err, &fault) {
-		info.Obstacles = append(info.Obstacles, diag.Warning{Message: fault.Message, Location: fault.Location})
+	if cause := new(diag.Error); errors.As(err, &cause) {
+		info.Obstacles = append(info.Obstacles, diag.Warning{Message: cause.Message, Location: cause.Location})
 	}
 	if err != nil || len(info.Obstacles) > 0 || options.NoLumping {
 		return info, nil //nolint:nilerr // It is among the obstacles.

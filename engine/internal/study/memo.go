@@ -7,8 +7,9 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri"
 )
 
-// mostQueries is how many different queries a chain answers before it is dropped, since each leaves sets behind.
-const mostQueries = 1024
+// maxQueries is how many different queries a chain answers before it is dropped, since each leaves sets behind.
+// It is a round figure that trades that memory against building the chain again.
+const maxQueries = 1024
 
 // Memo carries what a method has kept from one request to the next. The zero value is empty.
 type Memo struct {
@@ -63,7 +64,7 @@ func (m *Memo) keep(net *petri.Net, key string, kept method.Kept, queries []stri
 	for _, query := range queries {
 		m.asked[query] = true
 	}
-	if len(m.asked) <= mostQueries {
+	if len(m.asked) <= maxQueries {
 		m.net, m.key, m.kept = net, key, kept
 	}
 }

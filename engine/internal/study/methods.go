@@ -55,11 +55,11 @@ func choose(p *method.Problem) (method.Method, error) {
 
 // advise adds to a lack of memory which other methods may do.
 func advise(err error, p *method.Problem) error {
-	fault, ok := errors.AsType[*diag.Error](err)
-	if !ok || fault.Kind != diag.MemoryLimit {
+	cause, ok := errors.AsType[*diag.Error](err)
+	if !ok || cause.Kind != diag.MemoryLimit {
 		return err
 	}
-	advised := *fault
+	advised := *cause
 	for _, m := range methods {
 		if m.advice != "" && !slices.Contains(m.engines, p.Engine) && method.Accept(m.Method, p) == nil {
 			advised.Message += "; " + m.advice

@@ -44,10 +44,10 @@ func (row *Row) storeAnswers(solution method.Solution, certify bool) error {
 			return err
 		}
 	}
-	for p, shares := range solution.Shares {
-		for _, share := range shares {
-			r := row.shareResult(row.net.Places[p].Name, share.Tokens)
-			if err := row.storeAnswer(&r, share.Answer, query.Probability, certify); err != nil {
+	for p, marginal := range solution.Marginals {
+		for _, entry := range marginal {
+			r := row.marginalResult(row.net.Places[p].Name, entry.Tokens)
+			if err := row.storeAnswer(&r, entry.Answer, query.Probability, certify); err != nil {
 				return err
 			}
 			row.Results = append(row.Results, r)
@@ -76,12 +76,12 @@ func (row *Row) storeAnswer(r *Result, a check.Answer, kind query.Kind, certify 
 	return nil
 }
 
-// enclose returns value ∓ fault, rounded outwards and cut to the range that such a formula has.
-func enclose(value, fault float64, kind query.Kind) (lower, upper float64) {
-	if fault == 0 || math.IsInf(value, 0) {
+// enclose returns value ∓ radius, rounded outwards and cut to the range that such a formula has.
+func enclose(value, radius float64, kind query.Kind) (lower, upper float64) {
+	if radius == 0 || math.IsInf(value, 0) {
 		return value, value
 	}
-	lower, upper = math.Nextafter(value-fault, math.Inf(-1)), math.Nextafter(value+fault, math.Inf(1))
+	lower, upper = math.Nextafter(value-radius, math.Inf(-1)), math.Nextafter(value+radius, math.Inf(1))
 	switch kind {
 	case query.Steady, query.Probability:
 		return max(0, lower), min(1, upper)

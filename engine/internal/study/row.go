@@ -37,7 +37,8 @@ func (s *study) bindQueries(p point) (*Row, error) {
 	}
 	if p.time != "" {
 		row.When.Kind = query.Instant
-		if row.When.To, err = instant(p.time, scope); err != nil {
+		row.When.To, err = instant(p.time, scope)
+		if err != nil {
 			return row, err
 		}
 		for _, w := range expr.Warnings(p.time) {
@@ -53,31 +54,33 @@ func (s *study) bindQueries(p point) (*Row, error) {
 		}
 	}
 	if row.Results == nil {
-		row.askDefaults(len(s.net.Transitions))
+		row.addDefaultQueries(len(s.net.Transitions))
 		return row, nil
 	}
 	row.Formulas = make([]*query.Formula, len(row.Results))
-	told := map[string]bool{}
+	warned := map[string]bool{}
 	for i, r := range row.Results {
-		if row.Formulas[i], err = query.Parse(r.Query, scope); err != nil {
+		row.Formulas[i], err = query.Parse(r.Query, scope)
+		if err != nil {
 			return row, err
 		}
 		for _, w := range row.Formulas[i].Warnings {
-			if !told[w.Message] {
-				told[w.Message], row.Warnings = true, append(row.Warnings, w)
+			if !warned[w.Message] {
+				warned[w.Message], row.Warnings = true, append(row.Warnings, w)
 			}
 		}
 	}
-	return row, row.askLevels(s.net)
+	return row, row.fitFormulasToGrid(s.net)
 }
 
+// instant evaluates the text of a time.
 func instant(text string, scope *model.Scope) (float64, error) {
 	e, err := expr.Parse(text)
 	if err == nil {
 		e, err = scope.Bind(e)
 	}
-	if fault, ok := errors.AsType[*diag.Error](err); ok {
-		return 0, &diag.Error{Kind: diag.BadQuery, Message: "the time: " + fault.Message, Location: diag.Location{Text: text, Column: fault.Column}}
+	if cause, ok := errors.AsType[*diag.Error](err); ok {
+		return 0, &diag.Error{Kind: diag.BadQuery, Message: "the time: " + cause.Message, Location: diag.Location{Text: text, Column: cause.Column}}
 	}
 	if err != nil || e.Op != expr.Number || math.IsNaN(e.Value) || e.Value < 0 || math.IsInf(e.Value, 0) {
 		return 0, diag.Errorf(diag.BadUsage, "the time must be a finite number, at least 0, and %s is not", text)
@@ -93,15 +96,15 @@ func (row *Row) Time() *float64 {
 	return new(row.When.To)
 }
 
-// askDefaults asks for the mean of every place and the firing rate of the transitions as written, which come first.
-func (row *Row) askDefaults(transitions int) {
+// addDefaultQueries asks for the mean of every place and the firing rate of the transitions as written, which come first.
+func (row *Row) addDefaultQueries(transitions int) {
 	ask := func(r Result, reward query.Reward) {
 		row.Results = append(row.Results, r)
 		row.Formulas = append(row.Formulas, &query.Formula{Kind: query.Expectation, Reward: &reward, Horizon: row.When, Text: r.Query})
 	}
 	horizon := "S"
 	if row.Time() != nil {
-		horizon = "I=" + numeral(row.When.To)
+		horizon = "I=" + formatNumber(row.When.To)
 	}
 	for i, p := range row.net.Places {
 		tokens := &expr.Expr{Op: expr.Place, Name: p.Name, Index: i}
@@ -115,24 +118,25 @@ func (row *Row) askDefaults(transitions int) {
 		text := "R{fire(" + expr.Quote(t.Name) + ")}=? [ S ]"
 		if row.Time() != nil {
 			// No query says this: at an instant, fire() earns nothing.
-			text = "rate of fire(" + expr.Quote(t.Name) + ") at time " + numeral(row.When.To)
+			text = "rate of fire(" + expr.Quote(t.Name) + ") at time " + formatNumber(row.When.To)
 		}
 		ask(Result{Query: text, Name: t.Name, Subject: Throughput}, query.Reward{Impulses: []query.Impulse{{Transition: i, Amount: 1}}})
 	}
 }
 
-// shareResult is the empty Result for the probability that a place holds so many tokens.
-func (row *Row) shareResult(place string, tokens int64) Result {
+// marginalResult is the empty Result for the probability that a place holds so many tokens.
+func (row *Row) marginalResult(place string, tokens int64) Result {
 	if r, fluid := row.levelResult(place, tokens); fluid {
 		return r
 	}
-	return Result{Query: row.shareQuery(place, expr.Int(tokens)), Name: place, Subject: TokenProbability, Tokens: tokens}
+	return Result{Query: row.marginalQuery(place, expr.Int(tokens)), Name: place, Subject: TokenProbability, Tokens: tokens}
 }
 
-func (row *Row) shareQuery(place string, value *expr.Expr) string {
+// marginalQuery is the query whose answer is the probability that a place has a value.
+func (row *Row) marginalQuery(place string, value *expr.Expr) string {
 	holds := expr.New(expr.Eq, expr.Tokens(place), value).String()
 	if row.Time() != nil {
-		return "R{" + holds + "}=? [ I=" + numeral(row.When.To) + " ]"
+		return "R{" + holds + "}=? [ I=" + formatNumber(row.When.To) + " ]"
 	}
 	return "S=? [ " + holds + " ]"
 }

@@ -21,7 +21,7 @@ const maxResults = 1_000_000
 // Request says what a study is to find. Package engine documents the fields.
 type Request struct {
 	Queries      []string
-	Sweeps       []Sweep
+	Sweeps       []ParameterSweep
 	Times        []string
 	Distribution bool
 	States       func(States) error

@@ -31,6 +31,7 @@ type builtChain struct {
 	origin string
 }
 
+// buildChain explores a net, and sets up a checker on its markings.
 func buildChain(j *job.Job, net *model.Net, settings method.Settings) (*builtChain, error) {
 	markings, err := explore(j, net, settings)
 	if err != nil {

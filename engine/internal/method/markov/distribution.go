@@ -11,30 +11,32 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// widestRange is the most token counts that are tried for a place of a replica.
-const widestRange = 4096
+// maxTokenRange is the most token counts that are tried for a place of a replica.
+// It is a round figure: each count costs a query, and beyond it the net is solved as written.
+const maxTokenRange = 4096
 
 // distributions returns the token distribution of each place, from the lumped chain if that can give it.
 func (e *evaluator) distributions(when query.Horizon) ([][]check.MarginalEntry, error) {
-	shares, err := e.lumpedShares(when)
-	if err != nil || shares != nil {
-		return shares, err
+	marginals, err := e.lumpedMarginals(when)
+	if err != nil || marginals != nil {
+		return marginals, err
 	}
-	return e.writtenShares(when)
+	return e.writtenMarginals(when)
 }
 
-func (e *evaluator) writtenShares(when query.Horizon) ([][]check.MarginalEntry, error) {
+// writtenMarginals gives the token distribution of each place from the chain of the net as written.
+func (e *evaluator) writtenMarginals(when query.Horizon) ([][]check.MarginalEntry, error) {
 	written := reduce.Identity(e.written, nil)
 	c, err := e.chainOf(written)
 	if err != nil {
 		return nil, err
 	}
-	defer e.noteWork(c, written)
-	shares := make([][]check.MarginalEntry, len(e.written.Places))
-	for p := 0; err == nil && p < len(shares); p++ {
-		shares[p], err = c.checker.Marginal(p, when)
+	defer e.recordChain(c, written)
+	marginals := make([][]check.MarginalEntry, len(e.written.Places))
+	for p := 0; err == nil && p < len(marginals); p++ {
+		marginals[p], err = c.checker.Marginal(p, when)
 	}
-	return shares, err
+	return marginals, err
 }
 
 // tokenCount is a number of tokens that a place of a replica may hold.
@@ -43,8 +45,8 @@ type tokenCount struct {
 	tokens int64
 }
 
-// lumpedShares gives the token distribution of each place from the lumped chain, or nil if it cannot.
-func (e *evaluator) lumpedShares(when query.Horizon) ([][]check.MarginalEntry, error) {
+// lumpedMarginals gives the token distribution of each place from the lumped chain, or nil if it cannot.
+func (e *evaluator) lumpedMarginals(when query.Horizon) ([][]check.MarginalEntry, error) {
 	if e.lumped == nil {
 		return nil, nil
 	}
@@ -53,29 +55,30 @@ func (e *evaluator) lumpedShares(when query.Horizon) ([][]check.MarginalEntry, e
 	if err != nil {
 		return nil, err
 	}
-	defer e.noteWork(c, lumped)
+	defer e.recordChain(c, lumped)
 	summary, err := c.markings.Summary()
 	if err != nil {
 		return nil, err
 	}
 	least, most := e.lumped.Bounds(summary.Min, summary.Max)
-	shares, kept := make([][]check.MarginalEntry, len(e.written.Places)), keptPlaces(e.lumped)
+	marginals, kept := make([][]check.MarginalEntry, len(e.written.Places)), keptPlaces(e.lumped)
 	var candidates []tokenCount
 	for p, place := range e.written.Places {
-		if twin, ok := kept[place.Name]; ok {
-			if shares[p], err = c.checker.Marginal(twin, when); err != nil {
+		if lumpedPlace, ok := kept[place.Name]; ok {
+			marginals[p], err = c.checker.Marginal(lumpedPlace, when)
+			if err != nil {
 				return nil, err
 			}
 			continue
 		}
-		if most[p]-least[p] >= widestRange {
+		if most[p]-least[p] >= maxTokenRange {
 			return nil, nil
 		}
 		for k := range most[p] - least[p] + 1 {
 			candidates = append(candidates, tokenCount{p, least[p] + k})
 		}
 	}
-	return e.addReplicaShares(c, shares, candidates, when)
+	return e.addReplicaMarginals(c, marginals, candidates, when)
 }
 
 // keptPlaces finds, by name, the places of a lumped net that belong to no replica.
@@ -92,8 +95,8 @@ func keptPlaces(r *lump.Reduction) map[string]int {
 	return kept
 }
 
-// addReplicaShares adds the counts that are reached, each as the mean of its indicator over the class.
-func (e *evaluator) addReplicaShares(c *builtChain, shares [][]check.MarginalEntry, candidates []tokenCount, when query.Horizon) ([][]check.MarginalEntry, error) {
+// addReplicaMarginals adds the counts that are reached, each as the mean of its indicator over the class.
+func (e *evaluator) addReplicaMarginals(c *builtChain, marginals [][]check.MarginalEntry, candidates []tokenCount, when query.Horizon) ([][]check.MarginalEntry, error) {
 	means := make([]*query.Formula, len(candidates))
 	for i, t := range candidates {
 		holds := expr.New(expr.Eq, &expr.Expr{Op: expr.Place, Name: e.written.Places[t.place].Name, Index: t.place}, expr.Int(t.tokens))
@@ -110,15 +113,17 @@ func (e *evaluator) addReplicaShares(c *builtChain, shares [][]check.MarginalEnt
 	for i, t := range candidates {
 		reached := answers[i].Value > 0
 		if rate := r.Formulas[i].Reward.Rate; !reached && rate != nil {
-			if reached, err = c.reaches(model.Fold(expr.Gt, rate.Expr, expr.Int(0))); err != nil {
+			reached, err = c.reaches(model.Fold(expr.Gt, rate.Expr, expr.Int(0)))
+			if err != nil {
 				return nil, err
 			}
 		}
-		if answers[i].Value = min(1, answers[i].Value); reached {
-			shares[t.place] = append(shares[t.place], check.MarginalEntry{Tokens: t.tokens, Answer: answers[i]})
+		answers[i].Value = min(1, answers[i].Value)
+		if reached {
+			marginals[t.place] = append(marginals[t.place], check.MarginalEntry{Tokens: t.tokens, Answer: answers[i]})
 		}
 	}
-	return shares, nil
+	return marginals, nil
 }
 
 // exportStates visits every tangible marking of the net as written, with its probability.
@@ -128,7 +133,7 @@ func (e *evaluator) exportStates(when query.Horizon, visit func(m model.Marking,
 	if err != nil {
 		return err
 	}
-	defer e.noteWork(c, written)
+	defer e.recordChain(c, written)
 	sent := 0
 	return c.checker.States(when, func(m model.Marking, probability float64) error {
 		sent++

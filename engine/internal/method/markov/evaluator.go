@@ -70,7 +70,7 @@ func FindReplicas(j *job.Job, net *model.Net) (r *lump.Reduction, nearMisses []d
 	return r, nearMisses, err
 }
 
-// newJob returns a job with nothing booked. Each chain has its own, so dropping a chain gives back all its memory.
+// newJob returns a job with nothing reserved. Each chain has its own, so dropping a chain gives back all its memory.
 func (e *evaluator) newJob() *job.Job { return e.settings.Start(e.ctx) }
 
 // answer answers formulas about the net as written.
@@ -105,7 +105,7 @@ func (e *evaluator) answerReduced(r *reduce.Reduction, answers []check.Answer) e
 	}
 	for _, part := range parts {
 		err := e.storeAnswers(part, answers)
-		if part.Key != r.Key && blamesInput(err) {
+		if part.Key != r.Key && isInputFault(err) {
 			e.current = nil
 			return e.storeAnswers(r, answers)
 		}
@@ -148,7 +148,7 @@ func (e *evaluator) storeAnswers(r *reduce.Reduction, answers []check.Answer) er
 		}
 		answers[r.Indices[k]] = a
 	}
-	e.noteWork(c, r)
+	e.recordChain(c, r)
 	return nil
 }
 
@@ -185,8 +185,8 @@ func (e *evaluator) chainOf(r *reduce.Reduction) (*builtChain, error) {
 	return e.current, nil
 }
 
-// noteWork keeps the description of a chain if it is the largest so far.
-func (e *evaluator) noteWork(c *builtChain, r *reduce.Reduction) {
+// recordChain keeps the description of a chain if it is the largest so far.
+func (e *evaluator) recordChain(c *builtChain, r *reduce.Reduction) {
 	if solved := max(c.checker.Solved(), c.observed); solved > e.solved {
 		e.solved, e.engine, e.report = solved, c.markings.Engine, r.Report
 	}

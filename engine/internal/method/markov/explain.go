@@ -10,10 +10,11 @@ import (
 )
 
 // retraceWork bounds the search for a fault in the net as written, in markings times nodes.
+// It is a round figure that trades a later error against a clearer one.
 const retraceWork = 20_000_000
 
-// blamesInput reports whether err is about the nodes or markings of a net.
-func blamesInput(err error) bool {
+// isInputFault reports whether err is about the nodes or markings of a net.
+func isInputFault(err error) bool {
 	if err == nil {
 		return false
 	}
@@ -25,7 +26,7 @@ func blamesInput(err error) bool {
 // written: by meeting it there too if that is quick, else by saying what the names mean.
 func (e *evaluator) explain(err error, r *reduce.Reduction, formulas []*query.Formula) error {
 	fault, ok := errors.AsType[*diag.Error](err)
-	if r.Key == "" || !ok || !blamesInput(err) {
+	if r.Key == "" || !ok || !isInputFault(err) {
 		return err
 	}
 	e.current = nil
@@ -34,7 +35,7 @@ func (e *evaluator) explain(err error, r *reduce.Reduction, formulas []*query.Fo
 	if again == nil && fault.Kind == diag.BadQuery {
 		_, again = newBuiltChain(j, markings, e.settings).answer(formulas)
 	}
-	if blamesInput(again) {
+	if isInputFault(again) {
 		return again
 	}
 	explained := *fault

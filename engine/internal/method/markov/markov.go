@@ -37,7 +37,7 @@ func (Method) Solve(ctx context.Context, p *method.Problem, emit func(method.Sol
 		solution := method.Solution{Answers: all.Answers[:len(row.Formulas)], Warnings: all.Warnings}
 		all = method.Solution{Answers: all.Answers[len(row.Formulas):]}
 		if p.Distribution {
-			solution.Shares, err = e.distributions(row.When)
+			solution.Marginals, err = e.distributions(row.When)
 		}
 		if err == nil && p.States != nil {
 			err = e.exportStates(row.When, p.States)

@@ -8,53 +8,56 @@ import (
 )
 
 const (
-	// leastTolerance is the tightest run that double precision allows.
-	leastTolerance = 1e-13
-	// contrast is how many times more a run must have truncated to show the error of a later one.
+	// minTolerance is the tightest run that double precision allows.
+	minTolerance = 1e-13
+	// minTruncationRatio is how many times more a run must have truncated to show the error of a later one.
 	// Runs at different tolerances may keep the same ranks, and their agreement says nothing.
-	contrast = 3
+	// It is a round figure: a larger one takes more runs.
+	minTruncationRatio = 3
 )
 
-// costly reports that the ranks were too large to keep the bound on the truncation error within the tolerance.
-func (s *Solution) costly() bool { return s.Truncation > s.tolerance }
+// exceedsTolerance reports that the ranks were too large to keep the bound on the truncation error within the tolerance.
+func (s *Solution) exceedsTolerance() bool { return s.Truncation > s.tolerance }
 
-// compare replaces the error bounds of a costly run, which cover the worst of all
+// compare replaces the error bounds of a run that exceeds its tolerance, which cover the worst of all
 // rewards, by each value's distance from that of a clearly coarser run.
-func (s *Solution) compare(earlier []*Solution, questions []*question) {
+func (s *Solution) compare(earlier []*Solution, measures []*measure) {
 	for _, coarse := range slices.Backward(earlier) {
-		if s.costly() && coarse.Truncation >= contrast*s.Truncation {
-			s.compareAnswers(coarse, questions)
-			s.compareShares(coarse)
+		if s.exceedsTolerance() && coarse.Truncation >= minTruncationRatio*s.Truncation {
+			s.compareAnswers(coarse, measures)
+			s.compareMarginals(coarse)
 			return
 		}
 	}
 }
 
-func (s *Solution) compareAnswers(coarse *Solution, questions []*question) {
-	for i, q := range questions {
+// compareAnswers lowers each error to the distance from the coarse run's value.
+func (s *Solution) compareAnswers(coarse *Solution, measures []*measure) {
+	for i, q := range measures {
 		// Both runs may have dropped an event that is rarer than the tolerance.
-		if a := &s.Answers[i]; math.Abs(a.Value) >= s.tolerance*q.reach() {
-			a.Error = min(a.Error, math.Abs(a.Value-coarse.Answers[i].Value)+rounding*q.reach())
+		if a := &s.Answers[i]; math.Abs(a.Value) >= s.tolerance*q.magnitude() {
+			a.Error = min(a.Error, math.Abs(a.Value-coarse.Answers[i].Value)+rounding*q.magnitude())
 		}
 	}
 }
 
-func (s *Solution) compareShares(coarse *Solution) {
-	for time, places := range s.Shares {
-		for p, shares := range places {
+// compareMarginals lowers the errors of each place to the largest distance from the coarse run's probabilities.
+func (s *Solution) compareMarginals(coarse *Solution) {
+	for time, places := range s.Marginals {
+		for p, marginals := range places {
 			distance := rounding
-			for i, share := range shares {
-				distance = max(distance, math.Abs(share.Value-coarse.Shares[time][p][i].Value))
+			for i, entry := range marginals {
+				distance = max(distance, math.Abs(entry.Value-coarse.Marginals[time][p][i].Value))
 			}
-			for i := range shares {
-				shares[i].Error = min(shares[i].Error, distance)
+			for i := range marginals {
+				marginals[i].Error = min(marginals[i].Error, distance)
 			}
 		}
 	}
 }
 
-// reach bounds the size of the answer.
-func (q *question) reach() float64 {
+// magnitude bounds the size of the answer.
+func (q *measure) magnitude() float64 {
 	if q.accumulated() {
 		return q.mean.most * (q.when.To - q.when.From)
 	}
@@ -64,12 +67,12 @@ func (q *question) reach() float64 {
 	return q.mean.most
 }
 
-// shortfall is the largest factor by which an error exceeds its allowance, and worst the answer that has it, or -1.
-func (s *Solution) shortfall(epsilon float64) (worst int, shortfall float64) {
+// errorRatio is the largest factor by which an error exceeds its allowance, and worst the answer that has it, or -1.
+func (s *Solution) errorRatio(epsilon float64) (worst int, errorRatio float64) {
 	worst = -1
-	for _, places := range s.Shares {
-		for _, share := range slices.Concat(places...) {
-			shortfall = max(shortfall, share.Error/epsilon)
+	for _, places := range s.Marginals {
+		for _, entry := range slices.Concat(places...) {
+			errorRatio = max(errorRatio, entry.Error/epsilon)
 		}
 	}
 	for i, a := range s.Answers {
@@ -77,26 +80,27 @@ func (s *Solution) shortfall(epsilon float64) (worst int, shortfall float64) {
 		if math.IsNaN(a.Value+a.Error) || math.IsInf(a.Value, 0) {
 			factor = math.Inf(1)
 		}
-		if a.Error != 0 && factor > shortfall {
-			worst, shortfall = i, factor
+		if a.Error != 0 && factor > errorRatio {
+			worst, errorRatio = i, factor
 		}
 	}
-	return worst, shortfall
+	return worst, errorRatio
 }
 
-// nextTolerance takes small steps once ranks are costly, since a comparison may end the search at any of them.
-func (s *Solution) nextTolerance(shortfall float64) float64 {
+// nextTolerance takes small steps once the bound exceeds the tolerance, since a comparison may end the search at any of them.
+func (s *Solution) nextTolerance(errorRatio float64) float64 {
 	step := 10.0
-	if !s.costly() {
-		step = min(1000, max(step, 2*shortfall))
+	if !s.exceedsTolerance() {
+		step = min(1000, max(step, 2*errorRatio))
 	}
-	return max(leastTolerance, s.tolerance/step)
+	return max(minTolerance, s.tolerance/step)
 }
 
-func (s *Solution) tooSmall(questions []*question, worst int, epsilon float64) error {
+// accuracyError is the error for a value that even the tightest run leaves too imprecise.
+func (s *Solution) accuracyError(measures []*measure, worst int, epsilon float64) error {
 	if worst < 0 {
 		return diag.Errorf(diag.NoConvergence, "the tensor engine cannot give the token distributions to within %g: allow a larger epsilon", epsilon)
 	}
 	return diag.Errorf(diag.NoConvergence, "%s: the tensor engine finds %.3g to within %.2g at its tightest, which is no relative error of %g: "+
-		"allow a larger epsilon, or use an exact engine", questions[worst].formula.Text, s.Answers[worst].Value, s.Answers[worst].Error, epsilon)
+		"allow a larger epsilon, or use an exact engine", measures[worst].formula.Text, s.Answers[worst].Value, s.Answers[worst].Error, epsilon)
 }

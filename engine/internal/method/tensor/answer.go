@@ -20,8 +20,8 @@ const (
 // Solution is the outcome of the last and tightest run.
 type Solution struct {
 	Answers []check.Answer
-	// Shares has, for each instant that was asked for, the token distribution of each place.
-	Shares map[float64][][]check.MarginalEntry
+	// Marginals has, for each instant that was asked for, the token distribution of each place.
+	Marginals map[float64][][]check.MarginalEntry
 	tucker.Stats
 
 	tolerance float64
@@ -30,35 +30,37 @@ type Solution struct {
 // Solve answers formulas to a relative error of epsilon, and gives the token distributions at some
 // instants to that absolute error. All share one run, which is repeated more tightly while a value needs it.
 func (m *Model) Solve(formulas []*query.Formula, instants []float64, epsilon float64) (*Solution, error) {
-	questions := make([]*question, len(formulas))
+	measures := make([]*measure, len(formulas))
 	for i, f := range formulas {
 		var err error
-		if questions[i], err = m.pose(f); err != nil {
+		measures[i], err = m.newMeasure(f)
+		if err != nil {
 			return nil, err
 		}
 	}
 	var earlier []*Solution
 	for tolerance := min(0.1, 100*epsilon); ; {
-		s, err := m.run(questions, instants, tolerance)
+		s, err := m.run(measures, instants, tolerance)
 		if err != nil {
 			return nil, err
 		}
-		s.collect(questions)
-		s.compare(earlier, questions)
-		worst, shortfall := s.shortfall(epsilon)
-		if shortfall <= 1 {
-			s.dropNoise()
+		s.collect(measures)
+		s.compare(earlier, measures)
+		worst, errorRatio := s.errorRatio(epsilon)
+		if errorRatio <= 1 {
+			s.dropInsignificant()
 			return s, nil
 		}
-		if tolerance <= leastTolerance {
-			return nil, s.tooSmall(questions, worst, epsilon)
+		if tolerance <= minTolerance {
+			return nil, s.accuracyError(measures, worst, epsilon)
 		}
-		earlier, tolerance = append(earlier, s), s.nextTolerance(shortfall)
+		earlier, tolerance = append(earlier, s), s.nextTolerance(errorRatio)
 	}
 }
 
-func (s *Solution) collect(questions []*question) {
-	for _, q := range questions {
+// collect copies the answers of the measures into s.
+func (s *Solution) collect(measures []*measure) {
+	for _, q := range measures {
 		if q.formula.Kind == query.Probability {
 			q.answer.Value = min(1, q.answer.Value)
 		}
@@ -66,11 +68,11 @@ func (s *Solution) collect(questions []*question) {
 	}
 }
 
-// dropNoise leaves out the shares that cannot be told from 0.
-func (s *Solution) dropNoise() {
-	for _, places := range s.Shares {
-		for p, shares := range places {
-			places[p] = slices.DeleteFunc(shares, func(share check.MarginalEntry) bool { return share.Value <= share.Error })
+// dropInsignificant leaves out the probabilities that cannot be told from 0.
+func (s *Solution) dropInsignificant() {
+	for _, places := range s.Marginals {
+		for p, marginals := range places {
+			places[p] = slices.DeleteFunc(marginals, func(entry check.MarginalEntry) bool { return entry.Value <= entry.Error })
 		}
 	}
 }
@@ -81,20 +83,20 @@ func (s *Solution) answer(e solve.Estimate) check.Answer {
 }
 
 // run evolves the distribution once through all the times that are needed.
-func (m *Model) run(questions []*question, instants []float64, tolerance float64) (*Solution, error) {
-	s := &Solution{Shares: map[float64][][]check.MarginalEntry{}, tolerance: tolerance}
+func (m *Model) run(measures []*measure, instants []float64, tolerance float64) (*Solution, error) {
+	s := &Solution{Marginals: map[float64][][]check.MarginalEntry{}, tolerance: tolerance}
 	s.Ranks, s.Bytes = m.start.Ranks(), m.start.Bytes()
 	s.MaxRank = slices.Max(s.Ranks)
 	observe := func(time float64, at, integral *tucker.Vector, distance float64) {
-		for _, q := range questions {
+		for _, q := range measures {
 			q.observe(time, at, integral, distance)
 		}
 		if slices.Contains(instants, time) {
-			s.Shares[time] = m.shares(s, at, distance)
+			s.Marginals[time] = m.marginals(s, at, distance)
 		}
 	}
 	observe(0, m.start, nil, 0)
-	times, options := schedule(questions, instants)
+	times, options := schedule(measures, instants)
 	if len(times) == 0 {
 		return s, nil
 	}
@@ -113,10 +115,11 @@ func (m *Model) run(questions []*question, instants []float64, tolerance float64
 }
 
 // schedule lists the positive times in ascending order, and asks for the integral if it is needed.
-func schedule(questions []*question, instants []float64) (times []float64, options []tucker.Option) {
+func schedule(measures []*measure, instants []float64) (times []float64, options []tucker.Option) {
 	times = slices.Clone(instants)
-	for _, q := range questions {
-		if times = append(times, q.when.To); q.when.Kind == query.Accumulated {
+	for _, q := range measures {
+		times = append(times, q.when.To)
+		if q.when.Kind == query.Accumulated {
 			times, options = append(times, q.when.From), []tucker.Option{tucker.WithIntegral()}
 		}
 	}
@@ -124,9 +127,9 @@ func schedule(questions []*question, instants []float64) (times []float64, optio
 	return slices.DeleteFunc(slices.Compact(times), func(t float64) bool { return t == 0 }), options
 }
 
-// shares gives each place's token distribution.
-func (m *Model) shares(s *Solution, at *tucker.Vector, distance float64) [][]check.MarginalEntry {
-	shares := make([][]check.MarginalEntry, len(m.net.Places))
+// marginals gives each place's token distribution.
+func (m *Model) marginals(s *Solution, at *tucker.Vector, distance float64) [][]check.MarginalEntry {
+	marginals := make([][]check.MarginalEntry, len(m.net.Places))
 	for k, l := range m.leaves {
 		marginal := at.Marginal(k)
 		for i, p := range l.places {
@@ -136,9 +139,9 @@ func (m *Model) shares(s *Solution, at *tucker.Vector, distance float64) [][]che
 			}
 			for _, tokens := range slices.Sorted(maps.Keys(byTokens)) {
 				probability := solve.Estimate{Value: min(1, byTokens[tokens]), Error: distance}
-				shares[p] = append(shares[p], check.MarginalEntry{Tokens: tokens, Answer: s.answer(probability)})
+				marginals[p] = append(marginals[p], check.MarginalEntry{Tokens: tokens, Answer: s.answer(probability)})
 			}
 		}
 	}
-	return shares
+	return marginals
 }

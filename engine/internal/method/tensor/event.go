@@ -9,17 +9,17 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// runner says what a factor contributes to a product.
-type runner func(f *component.Factor, m model.Marking, visit func(float64)) error
+// factorEvaluator says what a factor contributes to a product.
+type factorEvaluator func(f *component.Factor, m model.Marking, visit func(float64)) error
 
-// moving gives a factor's moves.
-func moving(f *component.Factor, m model.Marking, visit func(float64)) error {
+// factorMoves gives a factor's moves.
+func factorMoves(f *component.Factor, m model.Marking, visit func(float64)) error {
 	_, _, err := f.Run(m, visit)
 	return err
 }
 
-// counting gives a factor's total weight, times the mean firings of a transition that it holds.
-func counting(transition int) runner {
+// firingCounts gives a factor's total weight, times the mean firings of a transition that it holds.
+func firingCounts(transition int) factorEvaluator {
 	return func(f *component.Factor, m model.Marking, visit func(float64)) error {
 		rate, firings, err := f.Run(m, nil)
 		if !slices.Contains(f.Immediates, transition) {
@@ -35,18 +35,19 @@ func counting(transition int) runner {
 }
 
 // expand writes an event as a sum of products.
-func (m *Model) expand(e *component.Event, leaves []*leaf, run runner) (all sum, err error) {
+func (m *Model) expand(e *component.Event, leaves []*leaf, run factorEvaluator) (all sum, err error) {
 	all = constant(e.Scale)
 	for _, step := range e.Steps {
 		k := m.leafOf[step.Place]
-		if all, err = all.times(sum{{1, map[int]action{k: leaves[k].stepping(step)}}}, mostTerms); err != nil {
+		all, err = all.times(sum{{1, map[int]action{k: leaves[k].stepAction(step)}}}, maxTerms)
+		if err != nil {
 			return nil, err
 		}
 	}
 	for _, f := range e.Factors {
 		part, err := m.tabulate(m.ruleOf(e, f, run), leaves)
 		if err == nil {
-			all, err = all.times(part, mostTerms)
+			all, err = all.times(part, maxTerms)
 		}
 		if err != nil {
 			return nil, err
@@ -55,7 +56,8 @@ func (m *Model) expand(e *component.Event, leaves []*leaf, run runner) (all sum,
 	return all, nil
 }
 
-func (l *leaf) stepping(step component.Step) action {
+// stepAction is the action that changes one place of the leaf, in the states where the step is enabled.
+func (l *leaf) stepAction(step component.Step) action {
 	i, a := slices.Index(l.places, step.Place), make(action, len(l.states))
 	moves := []move{{make([]int64, len(l.places)), 1}}
 	moves[0].delta[i] = step.Delta
@@ -67,7 +69,8 @@ func (l *leaf) stepping(step component.Step) action {
 	return a
 }
 
-func (m *Model) ruleOf(e *component.Event, f *component.Factor, run runner) rule {
+// ruleOf wraps a factor of an event as a rule.
+func (m *Model) ruleOf(e *component.Event, f *component.Factor, run factorEvaluator) rule {
 	r := rule{places: f.Places, run: func(marking model.Marking, visit func(float64)) error {
 		err := run(f, marking, visit)
 		if kind := diag.KindOf(err); err != nil && (kind.InputFault() || kind == diag.Unbounded || kind == diag.TokenLimit) {
@@ -108,7 +111,7 @@ func (m *Model) firings(transition int) (all sum, err error) {
 	fires := func(f *component.Factor) bool { return slices.Contains(f.Immediates, transition) }
 	for _, e := range m.events {
 		if e.Transition == transition || slices.ContainsFunc(e.Factors, fires) {
-			part, err := m.expand(e, m.leaves, counting(transition))
+			part, err := m.expand(e, m.leaves, firingCounts(transition))
 			if err != nil {
 				return nil, err
 			}

@@ -11,11 +11,12 @@ import (
 
 const (
 	// smallLeaf is the size up to which leaves are merged as soon as a factor ties them.
+	// It and maxLeafStates are round figures: merging saves products and ranks, but a leaf's states are stored one by one.
 	smallLeaf = 64
-	// largestLeaf is the size up to which they are merged if nothing else helps.
-	largestLeaf = 1 << 16
-	// mostLeaves keeps the choice of the tree, which is cubic, within seconds.
-	mostLeaves = 2048
+	// maxLeafStates is the size up to which they are merged if nothing else helps.
+	maxLeafStates = 1 << 16
+	// maxLeaves keeps the choice of the tree, which is cubic, within seconds.
+	maxLeaves = 2048
 )
 
 // leaf is a set of places with the values that they can take together.
@@ -50,7 +51,8 @@ func (b block) exceeds(limit int64) bool { return b.size.Cmp(big.NewInt(limit)) 
 
 func (m *Model) newBlock(places ...[]int) (b block, err error) {
 	b.places = slices.Concat(places...)
-	if b.size, err = m.space.CountOn(b.places); err != nil {
+	b.size, err = m.space.CountOn(b.places)
+	if err != nil {
 		return b, err
 	}
 	return b, m.job.Err()
@@ -70,7 +72,8 @@ func (m *Model) independentBlocks() (blocks []block, err error) {
 			parts = slices.Collect(slices.Chunk(component, 1))
 		}
 		for _, part := range parts {
-			if blocks, whole, err = m.extend(blocks, whole, part); err != nil {
+			blocks, whole, err = m.extend(blocks, whole, part)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -101,19 +104,21 @@ func (m *Model) extend(blocks []block, whole block, places []int) (kept []block,
 			places = slices.Concat(b.places, places)
 		}
 	}
-	if added, err = m.newBlock(places); err == nil && added.exceeds(largestLeaf) {
-		err = m.tooTied(added)
+	added, err = m.newBlock(places)
+	if err == nil && added.exceeds(maxLeafStates) {
+		err = m.blockTooLarge(added)
 	}
 	return append(kept, added), wider, err
 }
 
+// isProduct reports whether the values of a and b occur in every combination.
 func isProduct(whole, a, b block) bool { return whole.size.Cmp(new(big.Int).Mul(a.size, b.size)) == 0 }
 
-func (m *Model) tooTied(b block) error {
+func (m *Model) blockTooLarge(b block) error {
 	first := m.net.Places[b.places[0]]
 	return diag.Errorf(diag.Unsupported, "the tensor engine needs components that can be in any combination of their states, "+
 		"and the one of place %q has at least %s states in %d place(s), where the limit is %d",
-		first.Name, b.size, len(b.places), largestLeaf).At(first.ID, first.Line)
+		first.Name, b.size, len(b.places), maxLeafStates).At(first.ID, first.Line)
 }
 
 // findLeaves starts from independent blocks, and merges the small ones that a factor ties.
@@ -122,15 +127,15 @@ func (m *Model) findLeaves() error {
 	if err != nil {
 		return err
 	}
-	if len(blocks) > mostLeaves {
-		return diag.Errorf(diag.Unsupported, "the net has %d components, and the tensor engine takes at most %d", len(blocks), mostLeaves)
+	if len(blocks) > maxLeaves {
+		return diag.Errorf(diag.Unsupported, "the net has %d components, and the tensor engine takes at most %d", len(blocks), maxLeaves)
 	}
 	if len(blocks) == 0 {
 		blocks = []block{{size: big.NewInt(1)}}
 	}
 	for _, b := range blocks {
-		if b.exceeds(largestLeaf) {
-			return m.tooTied(b)
+		if b.exceeds(maxLeafStates) {
+			return m.blockTooLarge(b)
 		}
 		if err := m.addLeaf(b.places, b.size.Int64()); err != nil {
 			return err
@@ -146,8 +151,10 @@ func (m *Model) findLeaves() error {
 	return nil
 }
 
+// addLeaf lists the local states of some places, and makes them a leaf.
 func (m *Model) addLeaf(places []int, size int64) (err error) {
-	if err = m.job.Reserve(size*int64(96+16*len(places)), "the local states"); err != nil {
+	err = m.job.Reserve(size*int64(96+16*len(places)), "the local states")
+	if err != nil {
 		return err
 	}
 	l := &leaf{places: places, index: map[string]int{}}

@@ -75,7 +75,7 @@ func (Method) Solve(ctx context.Context, p *method.Problem, emit func(method.Sol
 		}}
 		answers = answers[len(row.Formulas):]
 		if p.Distribution {
-			solution.Shares = all.Shares[row.When.To]
+			solution.Marginals = all.Marginals[row.When.To]
 			solution.Warnings = []string{fmt.Sprintf("the tensor engine gives distributions to an absolute error of %g, "+
 				"and leaves out the probabilities that it cannot tell from 0", p.Epsilon)}
 		}

@@ -49,7 +49,8 @@ func Build(j *job.Job, net *model.Net) (*Model, error) {
 		return nil, err
 	}
 	tree := m.tree()
-	if m.start, err = m.initial(tree, start); err != nil {
+	m.start, err = m.initial(tree, start)
+	if err != nil {
 		return nil, err
 	}
 	m.generator, err = tucker.NewOperator(j, tree, m.terms)
@@ -63,9 +64,9 @@ func (m *Model) Count() *big.Int { return m.space.Count() }
 func (m *Model) findTerms() error {
 	m.terms, m.exits = nil, make([]field, len(m.leaves))
 	for _, e := range m.events {
-		products, err := m.expand(e, m.leaves, moving)
-		if errors.Is(err, errEntangled) {
-			if err := m.untangle(e); err != nil {
+		products, err := m.expand(e, m.leaves, factorMoves)
+		if errors.Is(err, errNotSeparable) {
+			if err := m.mergeLeavesOf(e); err != nil {
 				return err
 			}
 			return m.findTerms()
@@ -80,21 +81,21 @@ func (m *Model) findTerms() error {
 	return nil
 }
 
-// untangle merges the leaves of an event's factors.
-func (m *Model) untangle(e *component.Event) error {
+// mergeLeavesOf merges the leaves of an event's factors.
+func (m *Model) mergeLeavesOf(e *component.Event) error {
 	var places []int
 	for _, f := range e.Factors {
 		if len(m.leavesOf(f.Places)) > 1 {
 			places = append(places, f.Places...)
 		}
 	}
-	if merged, err := m.merge(places, largestLeaf); merged || err != nil {
+	if merged, err := m.merge(places, maxLeafStates); merged || err != nil {
 		return err
 	}
 	t := m.net.Transitions[e.Transition]
 	return diag.Errorf(diag.Unsupported, "transition %q does not factor for the tensor engine: its rate, guard or arcs, or the immediate "+
 		"transitions that it sets off, tie %d components, which are too large to merge, in a way that cannot be split into at most %d products",
-		t.Name, len(m.leavesOf(places)), mostTerms).At(t.ID, t.Line)
+		t.Name, len(m.leavesOf(places)), maxTerms).At(t.ID, t.Line)
 }
 
 // entries is the matrix of an action from the states of one leaf to those of another over the same places.
@@ -154,7 +155,7 @@ func diagonalOf(values []float64) (entries []tucker.Entry) {
 // rate is at least every exit rate.
 func (m *Model) rate() (rate float64) {
 	for _, f := range m.exits {
-		rate += f.ceiling()
+		rate += f.upperBound()
 	}
 	return rate
 }
@@ -173,7 +174,7 @@ func (m *Model) tree() *tucker.Tree {
 					touched = append(touched, k)
 				}
 			}
-			rate := field{w}.ceiling()
+			rate := field{w}.upperBound()
 			for n, j := range touched {
 				for _, i := range touched[:n] {
 					links[[2]int{i, j}] += rate
@@ -194,9 +195,9 @@ func (m *Model) initial(tree *tucker.Tree, start *component.Event) (*tucker.Vect
 		}
 		origins[k] = &leaf{places: l.places, states: [][]int64{tokens}}
 	}
-	products, err := m.expand(start, origins, moving)
-	if errors.Is(err, errEntangled) {
-		return nil, diag.Errorf(diag.Unsupported, "the initial marking is vanishing, and the tensor engine cannot write where it leads as at most %d products", mostTerms)
+	products, err := m.expand(start, origins, factorMoves)
+	if errors.Is(err, errNotSeparable) {
+		return nil, diag.Errorf(diag.Unsupported, "the initial marking is vanishing, and the tensor engine cannot write where it leads as at most %d products", maxTerms)
 	} else if err != nil {
 		return nil, err
 	}

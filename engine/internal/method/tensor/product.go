@@ -7,8 +7,8 @@ import (
 	"slices"
 )
 
-// errEntangled says that something is no short sum of products over the leaves.
-var errEntangled = errors.New("no short sum of products")
+// errNotSeparable says that something is no short sum of products over the leaves.
+var errNotSeparable = errors.New("no short sum of products")
 
 // move changes a leaf's places by delta, which is nil for no change.
 type move struct {
@@ -38,7 +38,7 @@ func constant(value float64) sum {
 // times multiplies out. Actions on the same leaf must not change what the other reads.
 func (s sum) times(t sum, limit int) (sum, error) {
 	if len(s)*len(t) > limit {
-		return nil, errEntangled
+		return nil, errNotSeparable
 	}
 	var all sum
 	for _, p := range s {
@@ -67,6 +67,7 @@ func (p product) times(q product) (product, bool) {
 	return both, true
 }
 
+// with combines two actions on one leaf: changes add, and weights multiply.
 func (a action) with(b action) action {
 	both := make(action, len(a))
 	for state := range a {
@@ -117,8 +118,8 @@ func (m *Model) rowSums(s sum) (f field) {
 	return f
 }
 
-// ceiling bounds the absolute value of f. It tells apart the states of leaves while there are few cases.
-func (f field) ceiling() float64 {
+// upperBound bounds the absolute value of f. It tells apart the states of leaves while there are few cases.
+func (f field) upperBound() float64 {
 	const cases = 1024
 	scales := make([]float64, len(f))
 	for i, w := range f {
@@ -153,6 +154,8 @@ func (f field) columns(leaf int) (distinct [][]float64) {
 	return slices.CompactFunc(distinct, slices.Equal)
 }
 
+// largestSum bounds Σ scales[i] × Π column[i] over all choices of one column per leaf. Once the cases are used up, it
+// replaces a leaf's columns by their entrywise maximum.
 func largestSum(scales []float64, leaves [][][]float64, cases int) (largest float64) {
 	if len(leaves) == 0 {
 		for _, scale := range scales {

@@ -10,13 +10,14 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// mostRewardTerms limits the products of a reward, each of which costs one contraction.
-const mostRewardTerms = 4096
+// maxRewardTerms limits the products of a reward, each of which costs one contraction.
+const maxRewardTerms = 4096
 
-// earnings is what a reward earns per unit of time.
-func (m *Model) earnings(r *query.Reward) (all sum, err error) {
+// rewardRate is what a reward earns per unit of time.
+func (m *Model) rewardRate(r *query.Reward) (all sum, err error) {
 	if r.Rate != nil {
-		if all, err = m.separate(r.Rate.Expr); err != nil {
+		all, err = m.separate(r.Rate.Expr)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -53,6 +54,7 @@ func (m *Model) separate(e *expr.Expr) (sum, error) {
 
 func negation(e *expr.Expr) *expr.Expr { return expr.New(expr.Not, e) }
 
+// byForm separates an expression by its top operator, or returns errNotSeparable.
 func (m *Model) byForm(e *expr.Expr) (sum, error) {
 	switch args := e.Args; e.Op {
 	case expr.Add:
@@ -72,14 +74,14 @@ func (m *Model) byForm(e *expr.Expr) (sum, error) {
 	case expr.Implies:
 		return m.anyOf(negation(args[0]), args[1])
 	case expr.Not:
-		return m.opposite(args[0])
+		return m.negate(args[0])
 	default:
-		return nil, errEntangled
+		return nil, errNotSeparable
 	}
 }
 
-// opposite moves a negation inwards where it can, since one minus a probability loses a small value.
-func (m *Model) opposite(e *expr.Expr) (sum, error) {
+// negate moves a negation inwards where it can, since one minus a probability loses a small value.
+func (m *Model) negate(e *expr.Expr) (sum, error) {
 	var negated []*expr.Expr
 	for _, operand := range e.Args {
 		negated = append(negated, negation(operand))
@@ -94,7 +96,7 @@ func (m *Model) opposite(e *expr.Expr) (sum, error) {
 	case expr.Implies:
 		return m.productOf(e.Args[0], negated[1])
 	default:
-		return nil, errEntangled
+		return nil, errNotSeparable
 	}
 }
 
@@ -104,8 +106,9 @@ func (m *Model) sumOf(operands ...*expr.Expr) (all sum, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if all = append(all, part...); len(all) > mostRewardTerms {
-			return nil, errEntangled
+		all = append(all, part...)
+		if len(all) > maxRewardTerms {
+			return nil, errNotSeparable
 		}
 	}
 	return all, nil
@@ -120,7 +123,7 @@ func (m *Model) productOf(operands ...*expr.Expr) (sum, error) {
 		}
 		part, err := m.separate(operand)
 		if err == nil {
-			all, err = all.times(part, mostRewardTerms)
+			all, err = all.times(part, maxRewardTerms)
 		}
 		if err != nil {
 			return nil, err
@@ -135,9 +138,10 @@ func (m *Model) anyOf(conditions ...*expr.Expr) (all sum, err error) {
 	for _, condition := range conditions {
 		holds, errHolds := m.separate(condition)
 		fails, errFails := m.separate(negation(condition))
-		first, errFirst := none.times(holds, mostRewardTerms-len(all))
-		none, err = none.times(fails, mostRewardTerms)
-		if err = errors.Join(errHolds, errFails, errFirst, err); err != nil {
+		first, errFirst := none.times(holds, maxRewardTerms-len(all))
+		none, err = none.times(fails, maxRewardTerms)
+		err = errors.Join(errHolds, errFails, errFirst, err)
+		if err != nil {
 			return nil, err
 		}
 		all = slices.Concat(all, first)

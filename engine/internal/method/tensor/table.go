@@ -11,10 +11,11 @@ import (
 )
 
 const (
-	// mostCases limits the combinations of local states on which one rule is run.
-	mostCases = 1 << 20
-	// mostTerms limits the products that a rule or an event is split into.
-	mostTerms = 256
+	// maxCases limits the combinations of local states on which one rule is run.
+	// It and maxTerms are round figures: beyond them, merging the leaves is taken to be cheaper.
+	maxCases = 1 << 20
+	// maxTerms limits the products that a rule or an event is split into.
+	maxTerms = 256
 )
 
 // rule is a part of an event or of a reward that can only be run.
@@ -60,8 +61,9 @@ func (m *Model) tabulate(r rule, leaves []*leaf) (sum, error) {
 	for _, k := range m.leavesOf(r.places) {
 		a := &axis{leaf: leaves[k], number: k, known: map[symbolKey]int{}}
 		a.classify(m.localInputs(r, k), m.scratch)
-		if axes, cases = append(axes, a), cases*len(a.classes); cases > mostCases {
-			return nil, errEntangled
+		axes, cases = append(axes, a), cases*len(a.classes)
+		if cases > maxCases {
+			return nil, errNotSeparable
 		}
 	}
 	slices.SortStableFunc(axes, func(a, b *axis) int { return len(a.classes) - len(b.classes) })
@@ -78,6 +80,7 @@ func (m *Model) tabulate(r rule, leaves []*leaf) (sum, error) {
 	return split(axes, rows)
 }
 
+// runCases runs a rule on the first state of every combination of classes, and returns its moves.
 func (m *Model) runCases(r rule, axes []*axis, cases int) (rows []row, err error) {
 	classes := make([]int, len(axes))
 	for c := 0; c < cases && err == nil; c++ {
@@ -122,6 +125,7 @@ func (m *Model) localInputs(r rule, leaf int) (inputs []*model.Func) {
 	return inputs
 }
 
+// classify groups the leaf's states by the values of the inputs. It overwrites m.
 func (a *axis) classify(inputs []*model.Func, m model.Marking) {
 	classOf := map[string]int{}
 	for state := range a.states {
@@ -184,7 +188,7 @@ func split(axes []*axis, rows []row) (all sum, err error) {
 	for _, b := range branches {
 		rest, err := split(axes[1:], b.rest)
 		if err == nil {
-			rest, err = rest.times(sum{{1, map[int]action{axes[0].number: b.action}}}, mostTerms-len(all))
+			rest, err = rest.times(sum{{1, map[int]action{axes[0].number: b.action}}}, maxTerms-len(all))
 		}
 		if err != nil {
 			return nil, err
@@ -194,6 +198,7 @@ func split(axes []*axis, rows []row) (all sum, err error) {
 	return all, nil
 }
 
+// branches groups sorted rows by their first symbol, and joins the groups whose remainders are proportional.
 func (a *axis) branches(rows []row) (branches []branch, err error) {
 	for len(rows) > 0 {
 		var rest []row
@@ -211,8 +216,9 @@ func (a *axis) branches(rows []row) (branches []branch, err error) {
 		}
 		i := slices.IndexFunc(branches, func(b branch) bool { return slices.EqualFunc(b.rest, rest, sameRow) })
 		if i < 0 {
-			if i = len(branches); i == mostTerms {
-				return nil, errEntangled
+			i = len(branches)
+			if i == maxTerms {
+				return nil, errNotSeparable
 			}
 			branches = append(branches, branch{make(action, len(a.states)), rest})
 		}

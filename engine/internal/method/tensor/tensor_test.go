@@ -114,7 +114,7 @@ func TestOnlyAClearlyCoarserRunEstimatesTheError(t *testing.T) {
 		{run(0.11, 0.5), run(0.1, 0.5), 0.1},
 		{run(1, 1e-9), run(0.1, 1e-9), 0.1},
 	} {
-		c.fine.compare([]*Solution{c.coarse}, []*question{{mean: gauge{most: 1}}})
+		c.fine.compare([]*Solution{c.coarse}, []*measure{{mean: boundedField{most: 1}}})
 		if got := c.fine.Answers[0].Error; math.Abs(got-c.want) > 1e-12 {
 			t.Errorf("got %v, want %v", got, c.want)
 		}

@@ -60,8 +60,9 @@ type Operator interface {
 	Entries() int64
 }
 
-// Sweep are the settings of Operator.Relax.
+// Sweep holds the settings of Operator.Relax. A sweep is one Gauss-Seidel iteration: it updates every state once.
 type Sweep struct {
+	// Omega is the relaxation factor ω: 1 for Gauss-Seidel, more for over-relaxation, less for damping.
 	Omega float64
 	// Reverse visits the states from the last to the first.
 	Reverse bool

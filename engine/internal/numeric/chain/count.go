@@ -14,7 +14,8 @@ func Weigh(c Chain, net *model.Net, states Set) *big.Int {
 	return net.Lumping.Count(func(yield func(model.Marking) bool) {
 		m := make(model.Marking, len(net.Places))
 		for state := range states.All() {
-			if c.Marking(state, m); !yield(m) {
+			c.Marking(state, m)
+			if !yield(m) {
 				return
 			}
 		}

@@ -70,7 +70,8 @@ func (s Set) next(from, to int, member bool) int {
 		if !member {
 			word = ^word
 		}
-		if word >>= from & 63; word != 0 {
+		word >>= from & 63
+		if word != 0 {
 			return min(to, from+bits.TrailingZeros64(word))
 		}
 	}

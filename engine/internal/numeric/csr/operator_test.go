@@ -25,7 +25,8 @@ func TestRelax(t *testing.T) {
 		"frozen":    {chain.Sweep{Omega: 1, Frozen: chain.Set{1}}, []float64{1, 1, 4}},
 	} {
 		x := []float64{1, 2, 4}
-		if op.Relax(x, c.sweep); !slices.Equal(x, c.want) {
+		op.Relax(x, c.sweep)
+		if !slices.Equal(x, c.want) {
 			t.Errorf("%s: got %v, want %v", name, x, c.want)
 		}
 	}
@@ -34,10 +35,12 @@ func TestRelax(t *testing.T) {
 func TestStep(t *testing.T) {
 	_, op := smallOperator()
 	y := make([]float64, 3)
-	if op.Step(y, []float64{1, 2, 4}, 8, chain.Set{2}); !slices.Equal(y, []float64{2.25, 2, 4}) {
+	op.Step(y, []float64{1, 2, 4}, 8, chain.Set{2})
+	if !slices.Equal(y, []float64{2.25, 2, 4}) {
 		t.Errorf("got %v", y)
 	}
-	if op.Step(y, []float64{-1e-301, 0, 0}, 8, nil); !slices.Equal(y, []float64{0, 0, 0}) {
+	op.Step(y, []float64{-1e-301, 0, 0}, 8, nil)
+	if !slices.Equal(y, []float64{0, 0, 0}) {
 		t.Errorf("got %v, want tiny values flushed", y)
 	}
 }

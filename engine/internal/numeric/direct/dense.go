@@ -8,6 +8,7 @@ import (
 
 const (
 	// panelSize is how many pivots share one update of the rest of a front.
+	// It and stripColumns are round figures: wider panels reuse more of the cache, but leave more work outside the kernel.
 	panelSize = 24
 	// tileRows × tileColumns entries are updated by one call of the kernel.
 	tileRows, tileColumns = 4, 8
@@ -56,6 +57,11 @@ func (d *dense) eliminate(j *job.Job, pivots int) error {
 	return nil
 }
 
+// eliminatePanel eliminates the states from from to to, in doubles. Removing state k is the GTH step
+//
+//	q(i, j) += q(i, k) q(k, j) / Σ q(k, l), over the later states l.
+//
+// The states beyond the panel get these updates together, as one matrix product.
 func (d *dense) eliminatePanel(from, to int) error {
 	leastProbability := 1.0
 	for k := from; k < to; k++ {
@@ -79,7 +85,7 @@ func (d *dense) eliminatePanel(from, to int) error {
 	for i := from + 1; i < d.size-1; i++ {
 		incoming := d.row(i)[from:min(i, to)]
 		if i >= to {
-			d.passThrough(incoming, from)
+			d.updateIncoming(incoming, from)
 		}
 		leastRate = leastPositive(incoming, leastRate)
 	}
@@ -88,8 +94,8 @@ func (d *dense) eliminatePanel(from, to int) error {
 	return nil
 }
 
-// passThrough adds to a state's rates into the panel those that lead through earlier pivots of it.
-func (d *dense) passThrough(incoming []float64, from int) {
+// updateIncoming adds to a state's rates into the panel those that lead through earlier pivots of it.
+func (d *dense) updateIncoming(incoming []float64, from int) {
 	for k, rate := range incoming {
 		if rate == 0 {
 			continue
@@ -112,6 +118,7 @@ func (d *dense) updateRest(from, to int) {
 	}
 }
 
+// eliminateWide is the GTH step for state k, in wide numbers.
 func (d *dense) eliminateWide(k int) error {
 	row := k * d.stride
 	var pivot, lost wide

@@ -11,11 +11,11 @@ const (
 	// leafSize is the size of a part that is not worth splitting.
 	leafSize = 8
 	// After freeSearches searches of the whole graph, a split must leave one state
-	// in leastShare on each side. Peeling off scraps would take quadratic time.
-	freeSearches, leastShare = 64, 8
+	// in minSideShare on each side. Splitting off tiny parts would take quadratic time.
+	freeSearches, minSideShare = 64, 8
 )
 
-// dissection orders a graph by nested dissection, with breadth-first levels as
+// dissection orders a graph by nested dissection (George, 1973), with breadth-first levels as
 // separators. They suit the lattices that token counts span.
 type dissection struct {
 	*graph
@@ -44,7 +44,8 @@ func dissect(j *job.Job, g *graph, free []int32, maxFlops float64) ([]int32, err
 				return nil, err
 			}
 			separator := float64(d.split(v))
-			if flops += 2 * separator * separator * separator / 3; flops > maxFlops {
+			flops += 2 * separator * separator * separator / 3
+			if flops > maxFlops {
 				return nil, ErrTooCostly
 			}
 		}
@@ -99,7 +100,7 @@ func (d *dissection) separator(part []int32) []int32 {
 	var best []int32
 	bestScore, leastSide := 1.0, 1
 	if d.searched > freeSearches*d.size() {
-		leastSide = len(part) / leastShare
+		leastSide = len(part) / minSideShare
 	}
 	for from, to := 1, 1; from < len(part); from = to {
 		for to < len(part) && d.level[part[to]] == d.level[part[from]] {

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// harmless is the largest relative error that underflow may add to a covered entry.
-	harmless = 1e-13
+	// underflowError is the largest relative error that underflow may add to a covered entry.
+	underflowError = 1e-13
 )
 
 // errRange says that doubles lack the range for a chain.
@@ -24,7 +24,7 @@ type Factors struct {
 	plan     *Plan
 	values   numbers
 	singular bool
-	booked   int64
+	reserved int64
 }
 
 // Factor eliminates m, which must have the pattern that was analysed. leak[i] is
@@ -38,12 +38,13 @@ func (p *Plan) Factor(j *job.Job, m *csr.Matrix, leak []float64) (*Factors, erro
 	return f, err
 }
 
+// factor is Factor in doubles or in wide numbers. In doubles it returns errRange if underflow could matter.
 func (p *Plan) factor(j *job.Job, m *csr.Matrix, leak []float64, isWide bool) (*Factors, error) {
-	f := &Factors{plan: p, singular: leak == nil, booked: p.Bytes}
+	f := &Factors{plan: p, singular: leak == nil, reserved: p.Bytes}
 	if isWide {
-		f.booked += p.Bytes / 2
+		f.reserved += p.Bytes / 2
 	}
-	if err := j.Reserve(f.booked, "eliminating the states"); err != nil {
+	if err := j.Reserve(f.reserved, "eliminating the states"); err != nil {
 		return nil, err
 	}
 	f.values = makeNumbers(p.stored, isWide)
@@ -64,10 +65,10 @@ func (p *Plan) factor(j *job.Job, m *csr.Matrix, leak []float64, isWide bool) (*
 	return f, nil
 }
 
-// Release returns the booked memory. The factors must not be used afterwards.
+// Release returns the reserved memory. The factors must not be used afterwards.
 func (f *Factors) Release(j *job.Job) {
-	j.Release(f.booked)
-	f.booked, f.values = 0, numbers{}
+	j.Release(f.reserved)
+	f.reserved, f.values = 0, numbers{}
 }
 
 // RelativeError bounds the relative error of Stationary, and of solves with
@@ -80,7 +81,7 @@ func (f *Factors) Release(j *job.Job) {
 // is one more, and the solves add two for each row and a few for each pivot.
 func (f *Factors) RelativeError() float64 {
 	rows := float64(f.plan.stored+len(f.plan.order)) / 2
-	return math.Expm1((2*7+4)*rows*rounding.Unit) + harmless
+	return math.Expm1((2*7+4)*rows*rounding.Unit) + underflowError
 }
 
 // toleratesUnderflow reports whether the rates lost to underflow are harmless.
@@ -93,10 +94,11 @@ func (f *Factors) toleratesUnderflow(m *csr.Matrix, leak []float64) bool {
 	}
 	longest := slices.Max(f.Solve(slices.Repeat([]float64{1}, m.Size())))
 	losses := 4 * (f.plan.Flops + float64(f.plan.stored))
-	return losses*fastest*longest <= harmless*rounding.Negligible/math.SmallestNonzeroFloat64
+	return losses*fastest*longest <= underflowError*rounding.Negligible/math.SmallestNonzeroFloat64
 }
 
-// elimination is one pass over the fronts.
+// elimination is one pass over the fronts, by the multifrontal method (Duff and Reid, 1983). A front of m states with p
+// pivots costs O(p m²).
 type elimination struct {
 	*Factors
 	job   *job.Job

@@ -59,7 +59,7 @@ func (g *graph) setAside(last int) (free, final []int32) {
 
 // prune splits off the states that hang on the others as trees, leaves first:
 // eliminated in that order, they cause no fill among the free states.
-func (g *graph) prune(free []int32) (twigs, core []int32) {
+func (g *graph) prune(free []int32) (pruned, core []int32) {
 	isFree := make([]bool, g.size())
 	for _, v := range free {
 		isFree[v] = true
@@ -72,17 +72,18 @@ func (g *graph) prune(free []int32) (twigs, core []int32) {
 			}
 		}
 		if degree[v] <= 1 {
-			twigs = append(twigs, v)
+			pruned = append(pruned, v)
 		}
 	}
-	for head := 0; head < len(twigs); head++ {
-		for _, w := range g.neighbours(twigs[head]) {
-			if degree[w]--; degree[w] == 1 {
-				twigs = append(twigs, w)
+	for head := 0; head < len(pruned); head++ {
+		for _, w := range g.neighbours(pruned[head]) {
+			degree[w]--
+			if degree[w] == 1 {
+				pruned = append(pruned, w)
 			}
 		}
 	}
-	return twigs, slices.DeleteFunc(free, func(v int32) bool { return degree[v] <= 1 })
+	return pruned, slices.DeleteFunc(free, func(v int32) bool { return degree[v] <= 1 })
 }
 
 func filled(n int, value int32) []int32 {

@@ -10,6 +10,7 @@ import (
 
 // likelyState returns where a seeded run of the chain ends, after work
 // proportional to the size of m, or -1 if there is no state.
+// The run is one of the embedded jump chain.
 func likelyState(m *csr.Matrix) int {
 	if m.Size() == 0 {
 		return -1

@@ -11,11 +11,11 @@ import (
 // ErrTooCostly says that no order was found within the allowed work.
 var ErrTooCostly = errors.New("elimination would take too many operations")
 
-// Plan is an elimination order for one pattern of rates. It books no memory.
+// Plan is an elimination order for one pattern of rates. It reserves no memory.
 type Plan struct {
 	// Flops is the number of floating-point operations of Factor.
 	Flops float64
-	// Bytes is the memory that Factor books; half as much again if it needs wide exponents.
+	// Bytes is the memory that Factor reserves; half as much again if it needs wide exponents.
 	Bytes int64
 
 	order    []int32 // the state at each position
@@ -85,16 +85,19 @@ func Analyze(j *job.Job, m *csr.Matrix, maxFlops float64, choices ...Option) (*P
 	return p, nil
 }
 
+// bestTree orders the states: first those that prune removes, then the rest by nested dissection, then those that are
+// set aside.
 func bestTree(j *job.Job, g *graph, last int, maxFlops float64) (*tree, error) {
 	free, final := g.setAside(last)
-	twigs, core := g.prune(free)
+	pruned, core := g.prune(free)
 	order, err := dissect(j, g, core, maxFlops)
 	if err != nil {
 		return nil, err
 	}
-	return newTree(j, g, slices.Concat(twigs, order, final), maxFlops)
+	return newTree(j, g, slices.Concat(pruned, order, final), maxFlops)
 }
 
+// buildFronts is the symbolic factorisation: it finds the members of each front, and the memory that Factor needs.
 func (p *Plan) buildFronts(g *graph, t *tree) {
 	n := len(p.order)
 	seenBy := filled(n+1, -1)

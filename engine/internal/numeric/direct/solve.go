@@ -125,6 +125,7 @@ func (f *Factors) gather(x []wide, s step, at int) wide {
 	return sum.plus(widen(run.mantissa, run.exponent))
 }
 
+// byPosition permutes a vector into the order of elimination, and byState permutes it back.
 func (f *Factors) byPosition(b []float64) []wide {
 	x := make([]wide, len(b))
 	for k, state := range f.plan.order {

@@ -16,6 +16,7 @@ type wide struct {
 	exponent int32
 }
 
+// widen returns mantissa × wideUnit^exponent with its mantissa in range.
 func widen(mantissa float64, exponent int32) wide {
 	if size := math.Abs(mantissa); size >= wideLow && size <= wideHigh {
 		return wide{mantissa, exponent}

@@ -8,14 +8,14 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/job"
 )
 
-// Every node of a draft starts with these channels.
+// Every node of an operatorBuilder starts with these channels.
 const (
 	unitChannel  = iota // the identity
 	localChannel        // the sum of the terms that touch no leaf outside the node
 )
 
-// draft is an operator under construction: the channels of each node.
-type draft struct {
+// operatorBuilder is an operator under construction: the channels of each node.
+type operatorBuilder struct {
 	job      *job.Job
 	tree     *Tree
 	channels [][]sparse
@@ -26,7 +26,7 @@ type draft struct {
 // NewOperator compiles the sum of terms. The terms within a subtree share one channel, as do identities
 // and equal factors; then channels that depend linearly on others, from below or from above, are eliminated.
 func NewOperator(j *job.Job, tree *Tree, terms []Term) (*Operator, error) {
-	d := &draft{j, tree, make([][]sparse, tree.nodes()), make([]map[string]int, tree.nodes())}
+	d := &operatorBuilder{j, tree, make([][]sparse, tree.nodes()), make([]map[string]int, tree.nodes())}
 	for node := range d.channels {
 		d.channels[node], d.known[node] = []sparse{tree.unit(node), {}}, map[string]int{}
 		if !tree.isLeaf(node) {
@@ -76,7 +76,7 @@ func (t Term) check(tree *Tree) error {
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // add gives the term a channel at each node up to the lowest that covers it, where it joins the local ones.
-func (d *draft) add(term Term) {
+func (d *operatorBuilder) add(term Term) {
 	channel, covered := make([]int, d.tree.nodes()), make([]int, d.tree.nodes())
 	for node := range channel {
 		var part sparse
@@ -97,7 +97,8 @@ func (d *draft) add(term Term) {
 	}
 }
 
-func (d *draft) intern(node int, part sparse) int {
+// intern returns the node's channel that equals part, and adds it if there is none.
+func (d *operatorBuilder) intern(node int, part sparse) int {
 	key := fmt.Sprint(part.entries())
 	channel, ok := d.known[node][key]
 	if !ok {
@@ -108,12 +109,13 @@ func (d *draft) intern(node int, part sparse) int {
 }
 
 // compress makes each node's channels independent, from the leaves up, and then their uses, from the root down.
-func (d *draft) compress() error {
+func (d *operatorBuilder) compress() error {
 	for node := len(d.tree.sizes); node < d.tree.nodes(); node++ {
 		for side, child := range d.tree.children[node] {
 			uses := regroup(d.channels[node], side, len(d.channels[child]))
 			var err error
-			if d.channels[child], uses, err = eliminate(d.job, d.channels[child], uses); err != nil {
+			d.channels[child], uses, err = eliminate(d.job, d.channels[child], uses)
+			if err != nil {
 				return err
 			}
 			d.channels[node] = regroup(uses, side, len(d.channels[node]))
@@ -123,7 +125,8 @@ func (d *draft) compress() error {
 		for side, child := range d.tree.children[node] {
 			uses := regroup(d.channels[node], side, len(d.channels[child]))
 			var err error
-			if uses, d.channels[child], err = eliminate(d.job, uses, d.channels[child]); err != nil {
+			uses, d.channels[child], err = eliminate(d.job, uses, d.channels[child])
+			if err != nil {
 				return err
 			}
 			d.channels[node] = regroup(uses, side, len(d.channels[node]))
@@ -148,10 +151,10 @@ func regroup(list []sparse, side, count int) []sparse {
 	return out
 }
 
-// pivot is a row of an echelon form. Its recipe gives it in terms of the kept rows, at positions {row, 0}.
+// pivot is a row of an echelon form. Its combination gives it in terms of the kept rows, at positions {row, 0}.
 type pivot struct {
-	at          position
-	row, recipe sparse
+	at               position
+	row, combination sparse
 }
 
 // eliminate rewrites the sum of rows[i] ⊗ partners[i] with an independent subset of the rows. It changes partners.
@@ -161,29 +164,30 @@ func eliminate(j *job.Job, rows, partners []sparse) (kept, merged []sparse, err 
 		if err := j.Err(); err != nil {
 			return nil, nil, err
 		}
-		rest, recipe := sparse{}, sparse{}
+		rest, combination := sparse{}, sparse{}
 		rest.add(1, row)
 		for _, p := range echelon {
 			if value, ok := rest[p.at]; ok {
 				scale := -value / p.row[p.at]
 				rest.add(scale, p.row)
 				delete(rest, p.at)
-				recipe.add(scale, p.recipe)
+				combination.add(scale, p.combination)
 			}
 		}
 		if len(rest) == 0 {
-			for at, value := range recipe {
+			for at, value := range combination {
 				merged[at[0]].add(-value, partners[i])
 			}
 			continue
 		}
-		recipe[position{len(kept), 0}] = 1
-		echelon = append(echelon, pivot{rest.largest(), rest, recipe})
+		combination[position{len(kept), 0}] = 1
+		echelon = append(echelon, pivot{rest.largest(), rest, combination})
 		kept, merged = append(kept, row), append(merged, partners[i])
 	}
 	return kept, merged, nil
 }
 
+// largest returns the position of the entry of the greatest magnitude.
 func (s sparse) largest() (at position) {
 	size := 0.0
 	for _, e := range s.entries() {

@@ -1,5 +1,5 @@
-// Package tucker holds vectors over a product of small spaces in hierarchical Tucker form, and
-// evolves them under a Markov generator that is a sum of Kronecker terms.
+// Package tucker holds vectors over a product of small spaces in hierarchical Tucker form
+// (Hackbusch and Kühn, 2009), and evolves them under a Markov generator that is a sum of Kronecker terms.
 //
 // Each node of a binary tree has a few basis vectors over the states of the leaves below it. A leaf
 // stores them; an inner node stores how they combine the products of its children's. The root has one,

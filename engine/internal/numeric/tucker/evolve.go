@@ -31,6 +31,8 @@ type Option func(*evolution)
 // WithIntegral asks for the integral from 0 too, which is otherwise nil.
 func WithIntegral() Option { return func(e *evolution) { e.integrate = true } }
 
+// evolution is uniformisation on compressed vectors: it sums Poisson(k; rate t) × start Pᵏ with P = I + generator/rate,
+// and truncates after every product and every sum.
 type evolution struct {
 	job       *job.Job
 	step      *Operator
@@ -38,14 +40,14 @@ type evolution struct {
 	integrate bool
 	// tail is the Poisson mass that one interval may leave out.
 	tail    float64
-	allowed allowance
+	allowed errorBudget
 	// jumps is the mean number of steps of all intervals.
 	jumps float64
 	// power is the latest iterate, at the distribution and integral its integral.
 	power, at, integral *Vector
-	// booked is the memory of those three.
-	booked int64
-	stats  Stats
+	// reserved is the memory of those three.
+	reserved int64
+	stats    Stats
 }
 
 // Evolve calls visit with the distribution start·exp(generator·t) for each t of the ascending times.
@@ -61,7 +63,7 @@ func Evolve(j *job.Job, generator *Operator, start *Vector, rate float64, times 
 		return err
 	}
 	e := &evolution{job: j, rate: rate, at: start, stats: Stats{MaxRank: slices.Max(start.Ranks()), Bytes: start.Bytes()}}
-	defer func() { j.Release(e.booked) }()
+	defer func() { j.Release(e.reserved) }()
 	for _, option := range options {
 		option(e)
 	}
@@ -73,7 +75,7 @@ func Evolve(j *job.Job, generator *Operator, start *Vector, rate float64, times 
 		e.rate = 1 / max(1, times[len(times)-1])
 	}
 	e.step, e.jumps = generator.uniformised(e.rate), e.rate*times[len(times)-1]
-	e.tail, e.allowed = tolerance/float64(1000*len(times)), e.allowance(tolerance, len(times))
+	e.tail, e.allowed = tolerance/float64(1000*len(times)), e.errorBudget(tolerance, len(times))
 	now := 0.0
 	for k, time := range times {
 		if time > now {
@@ -89,20 +91,21 @@ func Evolve(j *job.Job, generator *Operator, start *Vector, rate float64, times 
 	return nil
 }
 
-// allowance divides the tolerance among the nodes of all truncations, as long as ranks are cheap. Beyond
+// errorBudget divides the tolerance among the nodes of all truncations, as long as ranks are cheap. Beyond
 // that it stops charging for the worst case, in which the errors of all nodes and steps point the same way.
-func (e *evolution) allowance(tolerance float64, intervals int) allowance {
+func (e *evolution) errorBudget(tolerance float64, intervals int) errorBudget {
 	const (
 		// cheapWork, in steps × nodes × states × rank³, takes a few seconds.
 		cheapWork = 3e8
 		// slack is how many times the tolerance one node may discard over all steps.
+		// Both are round figures that trade the time of a run against the need for a tighter one.
 		slack = 64
 	)
 	tree := e.step.tree
 	steps := e.jumps + 8*math.Sqrt(e.jumps*float64(intervals)) + 8*float64(intervals)
 	strict := tolerance / (3 * steps * float64(tree.nodes()))
 	cheap := math.Cbrt(cheapWork / (steps * float64(len(tree.sizes)*slices.Max(tree.sizes))))
-	return allowance{strict, tolerance * min(0.25, slack/steps), int(cheap)}
+	return errorBudget{strict, tolerance * min(0.25, slack/steps), int(cheap)}
 }
 
 func checkEvolution(rate float64, times []float64, tolerance float64) error {
@@ -123,8 +126,8 @@ func checkEvolution(rate float64, times []float64, tolerance float64) error {
 	return nil
 }
 
-// window returns the probabilities of first, first+1, … jumps, scaled to sum to 1, and a bound on the mass left out.
-func window(mean, tail float64) (first int, weights []float64, omitted float64) {
+// poissonWindow returns the probabilities of first, first+1, … jumps, scaled to sum to 1, and a bound on the mass left out.
+func poissonWindow(mean, tail float64) (first int, weights []float64, omitted float64) {
 	jumps := distuv.Poisson{Lambda: mean}
 	first, last := int(mean), int(mean)+1
 	// Beyond either end the probabilities fall faster than a geometric series.
@@ -150,7 +153,7 @@ func window(mean, tail float64) (first int, weights []float64, omitted float64) 
 // advance moves the distribution and its integral from one time to a later one.
 func (e *evolution) advance(from, to float64) error {
 	mean := max(e.rate*(to-from), rounding.Flushed)
-	first, weights, omitted := window(mean, e.tail)
+	first, weights, omitted := poissonWindow(mean, e.tail)
 	// The integral is a sum over all steps, each of which may be off by the omitted mass.
 	e.stats.Truncation += 2 * omitted * float64(first+len(weights)+1) / mean
 	// later[i] is the probability of more than first+i jumps.
@@ -189,10 +192,10 @@ func (e *evolution) advance(from, to float64) error {
 func (e *evolution) accumulate(sum **Vector, weight, unit float64) error {
 	if *sum == nil {
 		*sum = Sum([]float64{weight}, e.power)
-		return e.book(0, e.power.Ranks())
+		return e.updateReservation(0, e.power.Ranks())
 	}
 	parts := []*Vector{*sum, e.power}
-	if err := e.book(e.power.tree.bytes(sumRanks(parts)), e.power.Ranks()); err != nil {
+	if err := e.updateReservation(e.power.tree.bytes(sumRanks(parts)), e.power.Ranks()); err != nil {
 		return err
 	}
 	return e.truncate(sum, Sum([]float64{1, weight}, parts...).image(), unit)
@@ -210,22 +213,22 @@ func (e *evolution) truncate(target **Vector, x image, unit float64) error {
 	*target = v
 	e.stats.Truncation += discarded / unit
 	e.stats.MaxRank = max(e.stats.MaxRank, slices.Max(v.Ranks()))
-	e.stats.Bytes = max(e.stats.Bytes, e.booked+x.workspace())
-	return e.book(0, v.Ranks())
+	e.stats.Bytes = max(e.stats.Bytes, e.reserved+x.workspace())
+	return e.updateReservation(0, v.Ranks())
 }
 
-// book brings the booking in line with the vectors held, plus extra bytes.
-func (e *evolution) book(extra int64, ranks []int) error {
+// updateReservation brings the reserved memory in line with the vectors held, plus extra bytes.
+func (e *evolution) updateReservation(extra int64, ranks []int) error {
 	for _, v := range []*Vector{e.power, e.at, e.integral} {
 		if v != nil {
 			extra += v.Bytes()
 		}
 	}
-	if extra <= e.booked {
-		e.job.Release(e.booked - extra)
-	} else if err := reserve(e.job, extra-e.booked, ranks); err != nil {
+	if extra <= e.reserved {
+		e.job.Release(e.reserved - extra)
+	} else if err := reserve(e.job, extra-e.reserved, ranks); err != nil {
 		return err
 	}
-	e.booked = extra
+	e.reserved = extra
 	return nil
 }

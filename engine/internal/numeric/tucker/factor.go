@@ -58,37 +58,37 @@ func orthogonalise(j *job.Job, m matrix) (coordinates, basis matrix, err error) 
 	return coordinates, basis, nil
 }
 
-// allowance is the norm that one node may discard: strict, or up to loose where its rank would exceed cheap.
-type allowance struct {
+// errorBudget is the norm that one node may discard: strict, or up to loose where its rank would exceed cheap.
+type errorBudget struct {
 	strict, loose float64
 	cheap         int
 }
 
 // square returns the square of what may be discarded to get below a rank.
-func (a allowance) square(rank int) float64 {
+func (a errorBudget) square(rank int) float64 {
 	if rank > a.cheap {
 		return a.loose * a.loose
 	}
 	return a.strict * a.strict
 }
 
-func (a allowance) scaled(by float64) allowance {
-	return allowance{a.strict * by, a.loose * by, a.cheap}
+func (a errorBudget) scaled(by float64) errorBudget {
+	return errorBudget{a.strict * by, a.loose * by, a.cheap}
 }
 
 // subspace approximates a matrix of samples, one per row.
 type subspace struct {
 	// basis has orthonormal rows.
 	basis matrix
-	// spread has a column per row of basis, and the same Gram matrix as the samples' coordinates.
-	spread matrix
+	// gramFactor has a column per row of basis, and the same Gram matrix as the samples' coordinates.
+	gramFactor matrix
 	// lost is the square of the Frobenius norm of what lies outside.
 	lost float64
 }
 
 // dominant returns a small subspace that holds the rows of fixed and loses at most allowed, or rounding
 // error, of the samples. A pivoted factorisation first sheds what is far below that, so the SVD is small.
-func dominant(j *job.Job, samples matrix, allowed allowance, fixed ...matrix) (subspace, error) {
+func dominant(j *job.Job, samples matrix, allowed errorBudget, fixed ...matrix) (subspace, error) {
 	size := samples.cols
 	basis, ignored := newMatrix(size, size).band(0, 0), make([]float64, size)
 	for _, m := range fixed {
@@ -112,20 +112,20 @@ func dominant(j *job.Job, samples matrix, allowed allowance, fixed ...matrix) (s
 	}
 	if basis.rows > held {
 		free := weights.band(held, basis.rows-held)
-		turn, dropped, err := leading(free, func(rank int) float64 { return allowed.square(held+rank) - lost })
+		rotation, dropped, err := leading(free, func(rank int) float64 { return allowed.square(held+rank) - lost })
 		if err != nil {
 			return subspace{}, err
 		}
-		copy(basis.data[held*size:], turn.times(basis.band(held, free.rows)).data)
-		copy(free.data, turn.times(free).data)
-		basis, weights, lost = basis.band(0, held+turn.rows), weights.band(0, held+turn.rows), lost+dropped
+		copy(basis.data[held*size:], rotation.times(basis.band(held, free.rows)).data)
+		copy(free.data, rotation.times(free).data)
+		basis, weights, lost = basis.band(0, held+rotation.rows), weights.band(0, held+rotation.rows), lost+dropped
 	}
 	return subspace{basis, weights.transposed(), lost}, nil
 }
 
 // pivotRows extends basis by the largest remaining sample until the squares of the remainders sum to
 // no more than allowed. It returns the coordinates, a row per basis vector, and that sum.
-func pivotRows(j *job.Job, rest matrix, basis *matrix, allowed allowance) (along matrix, lost float64) {
+func pivotRows(j *job.Job, rest matrix, basis *matrix, allowed errorBudget) (along matrix, lost float64) {
 	along.cols = rest.rows
 	squares, ignored := make([]float64, rest.rows), make([]float64, rest.cols)
 	for ; along.rows < basis.rows && j.Err() == nil; along.rows++ {
@@ -136,7 +136,8 @@ func pivotRows(j *job.Job, rest matrix, basis *matrix, allowed allowance) (along
 			axpy(sample, -coordinate, direction)
 			along.data, squares[i] = append(along.data, coordinate), dot(sample, sample)
 		}
-		if lost = floats.Sum(squares); along.rows+1 == basis.rows && lost > allowed.square(basis.rows) {
+		lost = floats.Sum(squares)
+		if along.rows+1 == basis.rows && lost > allowed.square(basis.rows) {
 			basis.extend(slices.Clone(rest.row(floats.MaxIdx(squares))), ignored)
 		}
 	}

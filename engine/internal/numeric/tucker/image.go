@@ -83,25 +83,25 @@ func (x image) sums(factors [][]float64) [][]float64 {
 // marginals returns each leaf's marginal.
 func (x image) marginals() [][]float64 {
 	sums := x.sums(nil)
-	// shares gives a node's marginal in terms of its basis vectors.
-	shares := make([]matrix, x.tree.nodes())
-	shares[x.tree.root()] = column([]float64{1})
+	// coefficients gives a node's marginal in terms of its basis vectors.
+	coefficients := make([]matrix, x.tree.nodes())
+	coefficients[x.tree.root()] = column([]float64{1})
 	for node := x.tree.root(); !x.tree.isLeaf(node); node-- {
 		left, right := x.tree.children[node][0], x.tree.children[node][1]
-		shares[left], shares[right] = newMatrix(len(sums[left]), 1), newMatrix(len(sums[right]), 1)
+		coefficients[left], coefficients[right] = newMatrix(len(sums[left]), 1), newMatrix(len(sums[right]), 1)
 		for c, channel := range x.operator.channels[node] {
-			joint := rowMatrix(x.band(shares[node], node, c).data).times(x.cores[node]).shaped(x.rank(right))
+			joint := rowMatrix(x.band(coefficients[node], node, c).data).times(x.cores[node]).shaped(x.rank(right))
 			for _, e := range channel {
 				overRight := joint.apply(x.band(column(sums[right]), right, e.To).data)
 				overLeft := rowMatrix(x.band(column(sums[left]), left, e.From).data).times(joint).data
-				axpy(x.band(shares[left], left, e.From).data, e.Value, overRight)
-				axpy(x.band(shares[right], right, e.To).data, e.Value, overLeft)
+				axpy(x.band(coefficients[left], left, e.From).data, e.Value, overRight)
+				axpy(x.band(coefficients[right], right, e.To).data, e.Value, overLeft)
 			}
 		}
 	}
 	marginals := make([][]float64, len(x.tree.sizes))
 	for leaf := range marginals {
-		marginals[leaf] = rowMatrix(shares[leaf].data).times(x.leaf(leaf)).data
+		marginals[leaf] = rowMatrix(coefficients[leaf].data).times(x.leaf(leaf)).data
 	}
 	return marginals
 }

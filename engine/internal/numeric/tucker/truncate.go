@@ -12,13 +12,14 @@ import (
 )
 
 // Truncate returns a vector of lower ranks with the same leaf marginals, and a bound on its distance
-// from v in the 1-norm. Rounding aside, that bound is at most tolerance. The result is not booked.
+// from v in the 1-norm. Rounding aside, that bound is at most tolerance. The result is not reserved.
 func (v *Vector) Truncate(j *job.Job, tolerance float64) (*Vector, float64, error) {
 	each := tolerance / float64(v.tree.nodes())
-	return v.image().truncate(j, allowance{strict: each, loose: each})
+	return v.image().truncate(j, errorBudget{strict: each, loose: each})
 }
 
 // truncation is the state of one pass up the tree, which orthogonalises, and one down, which cuts.
+// It follows the hierarchical SVD (Grasedyck, 2010), and costs O(rank⁴) at an inner node.
 type truncation struct {
 	job *job.Job
 	// cores are scaled by the weights, and have orthonormal rows until they are cut.
@@ -29,12 +30,12 @@ type truncation struct {
 	probes [][][]Entry
 	// sums has, for each node, the inner products of those functions, by row, with its basis vectors.
 	sums    []matrix
-	allowed allowance
+	allowed errorBudget
 	// discarded is the sum of the norms that the nodes have discarded.
 	discarded float64
 }
 
-func (x image) truncate(j *job.Job, allowed allowance) (*Vector, float64, error) {
+func (x image) truncate(j *job.Job, allowed errorBudget) (*Vector, float64, error) {
 	bytes := x.workspace()
 	if err := reserve(j, bytes, x.Ranks()); err != nil {
 		return nil, 0, err
@@ -48,13 +49,13 @@ func (x image) truncate(j *job.Job, allowed allowance) (*Vector, float64, error)
 		return nil, 0, err
 	}
 	one := rowMatrix([]float64{1})
-	if err := t.cut(x.tree.root(), one, one); err != nil {
+	if err := t.truncateBelow(x.tree.root(), one, one); err != nil {
 		return nil, 0, err
 	}
 	return t.Vector, t.discarded, nil
 }
 
-// reserve books memory that vectors of the given ranks need.
+// reserve reserves memory that vectors of the given ranks need.
 func reserve(j *job.Job, bytes int64, ranks []int) error {
 	return j.Reserve(bytes, fmt.Sprintf("a compressed vector whose ranks have grown to %d at this epsilon", slices.Max(ranks)))
 }
@@ -109,7 +110,8 @@ func (t *truncation) orthogonalise(x image) (err error) {
 			return diag.Errorf(diag.NoConvergence, "the compressed vector has left the range of floating-point numbers")
 		}
 		if node != t.tree.root() {
-			if coordinates[node], core, err = orthogonalise(t.job, core); err != nil {
+			coordinates[node], core, err = orthogonalise(t.job, core)
+			if err != nil {
 				return err
 			}
 		}
@@ -121,6 +123,7 @@ func (t *truncation) orthogonalise(x image) (err error) {
 // probes returns the channels that truncation respects: the identity's, and the operator's own if they are
 // few. Then it changes neither the marginals nor what the next application will make of them.
 func (o *Operator) probes() [][][]Entry {
+	// A round figure: each probe that is kept can add one to a rank.
 	const few = 6
 	if slices.Max(o.Ranks()) > few {
 		return identity(o.tree).channels
@@ -148,12 +151,12 @@ func (t *truncation) probe(node int, core matrix) matrix {
 	return sums
 }
 
-// divide returns the shares of an inner node's children.
-func (t *truncation) divide(node int, shares matrix) [2]matrix {
+// childCoefficients returns the coefficients of an inner node's children.
+func (t *truncation) childCoefficients(node int, coefficients matrix) [2]matrix {
 	first, second := t.sums[t.tree.children[node][0]], t.sums[t.tree.children[node][1]]
 	parts := [2]matrix{newMatrix(first.rows, first.cols), newMatrix(second.rows, second.cols)}
 	for c, channel := range t.probes[node] {
-		joint := shares.band(c, 1).times(t.cores[node]).shaped(second.cols)
+		joint := coefficients.band(c, 1).times(t.cores[node]).shaped(second.cols)
 		for _, e := range channel {
 			axpy(parts[0].row(e.From), e.Value, joint.apply(second.row(e.To)))
 			axpy(parts[1].row(e.To), e.Value, first.band(e.From, 1).times(joint).data)
@@ -162,9 +165,9 @@ func (t *truncation) divide(node int, shares matrix) [2]matrix {
 	return parts
 }
 
-// cut lowers the ranks below a node. In terms of the node's basis vectors, spread has
-// the same Gram matrix as the whole vector, and shares has its contractions with the probes outside the node.
-func (t *truncation) cut(node int, spread, shares matrix) error {
+// truncateBelow lowers the ranks below a node. In terms of the node's basis vectors, gramFactor has
+// the same Gram matrix as the whole vector, and coefficients has its contractions with the probes outside the node.
+func (t *truncation) truncateBelow(node int, gramFactor, coefficients matrix) error {
 	core := t.cores[node]
 	if t.tree.isLeaf(node) {
 		for k := range core.rows {
@@ -173,15 +176,16 @@ func (t *truncation) cut(node int, spread, shares matrix) error {
 		return nil
 	}
 	children := t.tree.children[node]
-	parts := t.divide(node, shares)
-	samples, rank := spread.times(core), core.rows
+	parts := t.childCoefficients(node, coefficients)
+	samples, rank := gramFactor.times(core), core.rows
 	var kept [2]subspace
 	// Each turn cuts the child that runs fastest, and swaps the two, so the second turn restores the order.
 	for _, side := range []int{1, 0} {
 		sums := t.sums[children[side]]
 		samples, core = samples.shaped(sums.cols), core.shaped(sums.cols)
 		var err error
-		if kept[side], err = dominant(t.job, samples, t.allowed, sums, parts[side]); err != nil {
+		kept[side], err = dominant(t.job, samples, t.allowed, sums, parts[side])
+		if err != nil {
 			return err
 		}
 		t.discarded += math.Sqrt(kept[side].lost)
@@ -194,7 +198,7 @@ func (t *truncation) cut(node int, spread, shares matrix) error {
 	t.cores[node] = core.shaped(len(core.data) / rank)
 	for side, child := range children {
 		t.cores[child] = kept[side].basis.times(t.cores[child])
-		if err := t.cut(child, kept[side].spread, parts[side].times(kept[side].basis.transposed())); err != nil {
+		if err := t.truncateBelow(child, kept[side].gramFactor, parts[side].times(kept[side].basis.transposed())); err != nil {
 			return err
 		}
 	}

@@ -16,8 +16,8 @@ import (
 // MaxRows is the most rows that a study may have.
 const MaxRows = 10_000
 
-// Sweep gives a constant several values in turn.
-type Sweep struct {
+// ParameterSweep gives a constant several values in turn.
+type ParameterSweep struct {
 	Constant string
 	Values   []float64
 }
@@ -30,12 +30,13 @@ type study struct {
 	net, given *petri.Net
 }
 
-// point is what sets one row apart: a value for each sweep, and a time, which is empty for the long run.
+// point is what sets one row apart: a value for each parameter sweep, and a time, which is empty for the long run.
 type point struct {
 	values []float64
 	time   string
 }
 
+// newStudy checks a request, and declares the constants that it adds to the net.
 func newStudy(net *petri.Net, request Request, options Options) (*study, error) {
 	if err := request.check(options.Constants); err != nil {
 		return nil, err
@@ -57,6 +58,7 @@ func newStudy(net *petri.Net, request Request, options Options) (*study, error) 
 	return s, nil
 }
 
+// check refuses a request that contradicts itself or the fixed constants, or has too many rows.
 func (r Request) check(fixed map[string]string) error {
 	rows, swept := max(1, len(r.Times)), map[string]bool{}
 	for _, sweep := range r.Sweeps {
@@ -95,8 +97,8 @@ func (s *study) checkUsed(name string, written *petri.Net) error {
 	return err
 }
 
-// shapesNet reports whether the chain may depend on a constant.
-func (s *study) shapesNet(name string) bool {
+// affectsChain reports whether the chain may depend on a constant.
+func (s *study) affectsChain(name string) bool {
 	unbound := *s.net
 	unbound.Constants = slices.Clone(s.net.Constants)
 	for i, c := range unbound.Constants {
@@ -110,6 +112,7 @@ func (s *study) shapesNet(name string) bool {
 	return err != nil
 }
 
+// first is the point of the first row.
 func (s *study) first() point {
 	var p point
 	for _, sweep := range s.Sweeps {
@@ -121,30 +124,31 @@ func (s *study) first() point {
 	return p
 }
 
+// constants returns the fixed constants together with the swept ones at a point.
 func (s *study) constants(p point) map[string]string {
 	constants := map[string]string{}
 	maps.Copy(constants, s.Constants)
 	for i, sweep := range s.Sweeps {
-		constants[sweep.Constant] = numeral(p.values[i])
+		constants[sweep.Constant] = formatNumber(p.values[i])
 	}
 	return constants
 }
 
-func numeral(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+func formatNumber(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
 // groups lists the points, with those that have the same chain together.
 func (s *study) groups() (groups [][]point) {
 	var outer, inner []int
 	for i, sweep := range s.Sweeps {
-		if s.shapesNet(sweep.Constant) {
+		if s.affectsChain(sweep.Constant) {
 			outer = append(outer, i)
 		} else {
 			inner = append(inner, i)
 		}
 	}
-	for _, shared := range s.vary(s.first(), outer) {
+	for _, shared := range s.combinations(s.first(), outer) {
 		var group []point
-		for _, p := range s.vary(shared, inner) {
+		for _, p := range s.combinations(shared, inner) {
 			if len(s.Times) == 0 {
 				group = append(group, p)
 			}
@@ -157,15 +161,15 @@ func (s *study) groups() (groups [][]point) {
 	return groups
 }
 
-// vary returns p with every combination of the values of some sweeps.
-func (s *study) vary(p point, sweeps []int) (points []point) {
+// combinations returns p with every combination of the values of some parameter sweeps.
+func (s *study) combinations(p point, sweeps []int) (points []point) {
 	if len(sweeps) == 0 {
 		return []point{p}
 	}
 	for _, value := range s.Sweeps[sweeps[0]].Values {
 		p.values = slices.Clone(p.values)
 		p.values[sweeps[0]] = value
-		points = append(points, s.vary(p, sweeps[1:])...)
+		points = append(points, s.combinations(p, sweeps[1:])...)
 	}
 	return points
 }
@@ -175,14 +179,14 @@ func (s *study) locate(err error, points ...point) error {
 	var shared []string
 	for i, sweep := range s.Sweeps {
 		if value := points[0].values[i]; !slices.ContainsFunc(points, func(p point) bool { return p.values[i] != value }) {
-			shared = append(shared, sweep.Constant+"="+numeral(value))
+			shared = append(shared, sweep.Constant+"="+formatNumber(value))
 		}
 	}
-	fault, ok := errors.AsType[*diag.Error](err)
+	cause, ok := errors.AsType[*diag.Error](err)
 	if !ok || shared == nil {
 		return err
 	}
-	located := *fault
-	located.Message = "with " + strings.Join(shared, ", ") + ": " + fault.Message
+	located := *cause
+	located.Message = "with " + strings.Join(shared, ", ") + ": " + cause.Message
 	return &located
 }

@@ -35,19 +35,20 @@ func asReward(f *query.Formula) (*query.Reward, query.Horizon, bool) {
 	return nil, query.Horizon{}, false
 }
 
-// gauge is a field with a bound on its size.
-type gauge struct {
+// boundedField is a field with a bound, most, on its absolute value.
+type boundedField struct {
 	field
 	most float64
 }
 
-func (m *Model) newGauge(s sum) gauge {
+func (m *Model) newBoundedField(s sum) boundedField {
 	f := m.rowSums(s)
-	return gauge{f, f.ceiling()}
+	return boundedField{f, f.upperBound()}
 }
 
-// read returns the mean under a vector that is within distance of the truth.
-func (g gauge) read(v *tucker.Vector, distance float64) (e solve.Estimate) {
+// expectation returns the mean under a vector that is within distance of the truth in the 1-norm. Its error is at most
+// distance × most.
+func (g boundedField) expectation(v *tucker.Vector, distance float64) (e solve.Estimate) {
 	for _, w := range g.field {
 		e.Value += w.scale * v.Contract(w.vectors)
 	}
@@ -55,27 +56,28 @@ func (g gauge) read(v *tucker.Vector, distance float64) (e solve.Estimate) {
 	return e
 }
 
-// question is a formula with its answer so far.
-type question struct {
+// measure is a formula with its answer so far.
+type measure struct {
 	formula *query.Formula
 	when    query.Horizon
 	// square is set for a variance.
-	mean, square gauge
+	mean, square boundedField
 	// before is what was earned up to the start of an interval.
 	before, answer solve.Estimate
 }
 
-func (m *Model) pose(f *query.Formula) (*question, error) {
+// newMeasure writes the reward of a formula, and for a variance its square, as sums of products over the leaves.
+func (m *Model) newMeasure(f *query.Formula) (*measure, error) {
 	if err := Check(f); err != nil {
 		return nil, err
 	}
 	reward, when, _ := asReward(f)
 	var square sum
-	earned, err := m.earnings(reward)
+	earned, err := m.rewardRate(reward)
 	if err == nil && f.Kind == query.Variance {
-		square, err = earned.times(earned, mostRewardTerms)
+		square, err = earned.times(earned, maxRewardTerms)
 	}
-	if errors.Is(err, errEntangled) {
+	if errors.Is(err, errNotSeparable) {
 		return nil, diag.Errorf(diag.Unsupported, "the tensor engine cannot answer %s: it is no short sum of products of terms that each read one component", f.Text)
 	} else if err != nil {
 		return nil, err
@@ -83,33 +85,33 @@ func (m *Model) pose(f *query.Formula) (*question, error) {
 	if when.Kind == query.Accumulated && when.From == when.To {
 		earned = nil
 	}
-	return &question{formula: f, when: when, mean: m.newGauge(earned), square: m.newGauge(square)}, nil
+	return &measure{formula: f, when: when, mean: m.newBoundedField(earned), square: m.newBoundedField(square)}, nil
 }
 
-func (q *question) accumulated() bool { return q.when.Kind == query.Accumulated }
+func (q *measure) accumulated() bool { return q.when.Kind == query.Accumulated }
 
 // observe takes in the distribution at a time, and its integral so far. Times ascend.
-func (q *question) observe(time float64, at, integral *tucker.Vector, distance float64) {
+func (q *measure) observe(time float64, at, integral *tucker.Vector, distance float64) {
 	switch accumulated := q.accumulated(); {
 	case accumulated && time == q.when.To && time > 0:
-		q.answer = q.mean.read(integral, distance*time)
+		q.answer = q.mean.expectation(integral, distance*time)
 		q.answer.Value, q.answer.Error = q.answer.Value-q.before.Value, q.answer.Error+q.before.Error
 	case accumulated && time == q.when.From && time > 0:
-		q.before = q.mean.read(integral, distance*time)
+		q.before = q.mean.expectation(integral, distance*time)
 	case accumulated || time != q.when.To:
 	case q.formula.Kind == query.Variance:
-		mean, square := q.mean.read(at, distance), q.square.read(at, distance)
+		mean, square := q.mean.expectation(at, distance), q.square.expectation(at, distance)
 		q.answer = solve.Estimate{Value: square.Value - mean.Value*mean.Value, Error: square.Error + mean.Error*(2*math.Abs(mean.Value)+mean.Error)}
-		if q.mean.flat() {
+		if q.mean.isConstant() {
 			q.answer = solve.Estimate{}
 		}
 	default:
-		q.answer = q.mean.read(at, distance)
+		q.answer = q.mean.expectation(at, distance)
 	}
 }
 
-// flat reports that f is the same in every marking.
-func (f field) flat() bool {
+// isConstant reports that f is the same in every marking.
+func (f field) isConstant() bool {
 	for _, w := range f {
 		for _, vector := range w.vectors {
 			for _, x := range vector {
