@@ -92,6 +92,7 @@ func integerFrom(bound *expr.Expr, least int64) (int64, *diag.Error) {
 	return value, fault
 }
 
+// places binds the capacities and the initial marking.
 func (b *builder) places() *diag.Error {
 	b.net.Places = make([]Place, len(b.source.Places))
 	b.net.Initial = make(Marking, len(b.source.Places))
@@ -115,6 +116,7 @@ func (b *builder) places() *diag.Error {
 	return nil
 }
 
+// transitions binds the guards, servers and rates. A transition without a timing gets rate 1 and one server.
 func (b *builder) transitions() *diag.Error {
 	b.net.Transitions = make([]Transition, len(b.source.Transitions))
 	for i := range b.source.Transitions {

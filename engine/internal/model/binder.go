@@ -117,6 +117,7 @@ func tooDeep(e *expr.Expr) *diag.Error {
 	return faultAt(e, "with its labels expanded, the expression nests more than %d levels deep", maxHeight)
 }
 
+// constant returns the value of a constant, and records that it was read.
 func (b *Binder) constant(e *expr.Expr) (term, *diag.Error) {
 	switch d := b.scope.constants[e.Name]; {
 	case d != nil && d.state == done:
@@ -152,6 +153,7 @@ func (b *Binder) place(e *expr.Expr) (term, *diag.Error) {
 	return term{Expr: &expr.Expr{Op: expr.Place, Name: b.scope.Names.PlaceRef(p), Index: p}, size: 1}, nil
 }
 
+// label expands a label, and counts its nodes against the limits.
 func (b *Binder) label(e *expr.Expr) (term, *diag.Error) {
 	d := b.scope.labels[e.Name]
 	switch {

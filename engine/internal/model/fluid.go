@@ -44,6 +44,7 @@ func (b *builder) grids() *diag.Error {
 	return nil
 }
 
+// grid evaluates the bound and the initial level of a fluid place, and returns its grid.
 func (b *builder) grid(f *petri.Fluid) (*fluid.Grid, *diag.Error) {
 	if b.cells == 0 || b.untimed {
 		return nil, diag.Errorf(diag.Unsupported, "it can be analysed and written as PNML, but not lumped, counted untimed or put in another format")

@@ -253,6 +253,7 @@ func (m *matcher) canonicalTemplate(e *expr.Expr, chosen []int) (least *template
 	return least, bindings
 }
 
+// permutations lists all orders of the items, of which there are maxVariables at most.
 func permutations(items []int) [][]int {
 	if len(items) < 2 {
 		return [][]int{items}

@@ -29,6 +29,7 @@ type arc struct {
 	in, out, inhibit *expr.Expr
 }
 
+// transitionOf turns transition number index of the net as written into expression trees.
 func transitionOf(t *model.Transition, index int) *transition {
 	r := &transition{Node: t.Node, priority: t.Priority, servers: t.Servers, rate: t.Rate.Expr, guard: expr.Truth(true), origins: []int{index}}
 	if t.Guard != nil {

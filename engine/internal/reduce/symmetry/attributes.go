@@ -44,6 +44,7 @@ func placeAttributes(net *model.Net, p int32) []attribute {
 	}
 }
 
+// transitionAttributes lists the priority and the servers of t, and the numbers in its rate, guard and arcs.
 func transitionAttributes(net *model.Net, t *model.Transition) []attribute {
 	subject, rate := fmt.Sprintf("transition %q", t.Name), "the rate"
 	if t.Immediate() {
@@ -61,6 +62,7 @@ func transitionAttributes(net *model.Net, t *model.Transition) []attribute {
 	return attributes
 }
 
+// arcAttributes lists the numbers in the three multiplicities of an arc.
 func arcAttributes(net *model.Net, t *model.Transition, a model.Arc) []attribute {
 	var attributes []attribute
 	for i, m := range multiplicities(a) {
