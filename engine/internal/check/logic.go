@@ -141,6 +141,7 @@ type path[S any] struct {
 	from, to   float64
 }
 
+// path evaluates the operands of p. One that is missing holds everywhere.
 func (l *logic[S]) path(p *query.Path) path[S] {
 	evaluated := path[S]{p.Kind, l.All(), l.All(), p.From, p.To}
 	if p.Hold != nil {

@@ -29,6 +29,7 @@ func newStateWriter(net *model.Net, send func(States) error) *stateWriter {
 	return w
 }
 
+// add appends a marking, after sending the chunk if that is full.
 func (w *stateWriter) add(m model.Marking, probability float64) error {
 	if len(w.chunk.Tokens)+len(w.chunk.Probabilities) >= chunkNumbers {
 		if err := w.flush(); err != nil {
@@ -39,6 +40,7 @@ func (w *stateWriter) add(m model.Marking, probability float64) error {
 	return nil
 }
 
+// flush sends the chunk, and starts a new one.
 func (w *stateWriter) flush() error {
 	if w == nil {
 		return nil

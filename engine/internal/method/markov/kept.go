@@ -14,7 +14,8 @@ func (e *evaluator) Bytes(queries int) int64 {
 	return e.current.job.Booked() + int64(fixed+perNode*(len(e.written.Places)+len(e.written.Transitions))+sets)
 }
 
-// detach drops the evaluator's references to its request, so that it can be kept. It returns nil if there is no chain, or the chain may hold on to an error.
+// detach drops the evaluator's references to its request, so that it can be kept. It returns nil if there is no chain,
+// or the chain may hold on to an error.
 func (e *evaluator) detach() method.Kept {
 	if e.current == nil || !e.current.job.Healthy() {
 		return nil

@@ -37,6 +37,7 @@ func (Method) Check(p *method.Problem) error {
 	return nil
 }
 
+// unfitRequest says which option of a request the method cannot serve, or returns "".
 func unfitRequest(p *method.Problem) string {
 	switch {
 	case p.Certify:

@@ -36,6 +36,7 @@ type diagonalBuilder struct {
 	sum   signatures
 }
 
+// add appends a block's exit rates. Blocks with the same kernel terms share one vector.
 func (d *diagonalBuilder) add(rows Rows) error {
 	common := 0.0
 	d.sum.reset()

@@ -70,6 +70,7 @@ func NewKernel(j *job.Job, rows, columns int, entries []Entry) (*Kernel, error) 
 	return k, nil
 }
 
+// row returns the entries of row i, by binary search if the kernel has no starts.
 func (k *Kernel) row(i int32) []Entry {
 	if k.starts != nil {
 		return k.entries[k.starts[i]:k.starts[i+1]]

@@ -93,6 +93,8 @@ type builder struct {
 	own         signatures
 }
 
+// add appends a block, and sorts its terms into plain, mapped and inner ones. A multiple of the identity on the block
+// itself is a self-loop, and is dropped.
 func (b *builder) add(rows Rows) error {
 	if rows.Boundary || len(b.blocks) == 0 {
 		b.boundaries = append(b.boundaries, len(b.blocks))

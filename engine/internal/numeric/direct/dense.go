@@ -29,6 +29,7 @@ type dense struct {
 
 func paddedSize(size int) int { return (size + tileRows) * (size + tileColumns) }
 
+// reset makes d a front of zeros for so many states.
 func (d *dense) reset(size int) {
 	d.size, d.stride = size, size+tileColumns
 	clear(d.mantissa[:paddedSize(size)])
@@ -161,6 +162,7 @@ func compensatedSum(terms []float64) float64 {
 	return sum
 }
 
+// leastPositive returns the least of the positive values and least.
 func leastPositive(values []float64, least float64) float64 {
 	for _, v := range values {
 		if v < least && v > 0 {

@@ -114,6 +114,7 @@ type elimination struct {
 	offsets []int32
 }
 
+// run assembles, eliminates and stores the fronts in postorder. A singular system keeps its last state.
 func (e *elimination) run() error {
 	for index := range e.plan.fronts {
 		f := &e.plan.fronts[index]

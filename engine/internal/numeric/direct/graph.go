@@ -94,6 +94,7 @@ func filled(n int, value int32) []int32 {
 	return s
 }
 
+// inverse returns the inverse permutation.
 func inverse(order []int32) []int32 {
 	position := make([]int32, len(order))
 	for k, v := range order {

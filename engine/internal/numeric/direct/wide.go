@@ -51,6 +51,7 @@ func (a wide) plusProduct(b, c wide) wide {
 	return a.plus(widen(product, exponent))
 }
 
+// plus returns a + b. A term whose exponent is smaller by two or more is below the other's rounding.
 func (a wide) plus(b wide) wide {
 	if a.mantissa == 0 || b.mantissa != 0 && b.exponent > a.exponent {
 		a, b = b, a

@@ -80,6 +80,7 @@ func (a *anderson) addDifference(f []float64) {
 	a.residualDiffs, a.iterateDiffs = append(a.residualDiffs, df), append(a.iterateDiffs, dg)
 }
 
+// vector returns a spare vector, with any content, or a new one.
 func (a *anderson) vector() []float64 {
 	if len(a.spare) == 0 {
 		return make([]float64, len(a.step))

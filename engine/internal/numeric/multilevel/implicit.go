@@ -73,6 +73,7 @@ func (l *implicit) dropCoarse() {
 	l.coarse, l.before, l.reserved = nil, nil, 0
 }
 
+// cycle is level.cycle on the operators. It raises each aggregate's correction factor to implicitPower.
 func (l *implicit) cycle(j *job.Job, options cycleOptions) error {
 	if err := l.smooth(options.sweeps); err != nil {
 		return err

@@ -190,6 +190,7 @@ func clamp(v float64) float64 {
 	return mass * mass
 }
 
+// inflow is Σ x[j] q(j, i).
 func (l *level) inflow(i int) (sum float64) {
 	sources, rates := l.incoming.Row(i)
 	for k, from := range sources {

@@ -207,6 +207,7 @@ func pick(values []float64, kept []bool) []float64 {
 	return picked
 }
 
+// positive returns the indices of the positive values.
 func positive(values []float64) (indices []int32) {
 	for i, v := range values {
 		if v > 0 {

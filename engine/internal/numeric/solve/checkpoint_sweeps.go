@@ -9,13 +9,16 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/checkpoint"
 )
 
-// sweepState is an iterate with what its monitor has learnt. Without that, the small steps of a slow iteration would pass for convergence.
+// sweepState is an iterate with what its monitor has learnt. Without that, the small steps of a slow iteration would
+// pass for convergence.
 type sweepState struct {
 	it *iteration
 	// earlier counts the sweeps of earlier runs.
 	earlier int64
 }
 
+// resume restores the iterate and its monitor if the checkpoint is of this system. The stage's name is part of the
+// hash.
 func (it *iteration) resume() (*saver, error) {
 	return it.solver.resume(it.op, &sweepState{it: it}, func(h hash.Hash) {
 		fmt.Fprintln(h, "sweeps", it.stage, it.homogeneous, it.monitor.states, len(it.sweep.Source))

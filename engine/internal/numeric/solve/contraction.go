@@ -18,6 +18,7 @@ func (t *contractionTest) vector() ([]float64, func(), error) {
 	return h, func() { t.it.solver.Free(h) }, err
 }
 
+// begin copies the iterate, raised by the floor, into the states that are not frozen.
 func (t *contractionTest) begin(h []float64) error {
 	t.step = t.it.step
 	t.it.sweep.Frozen.EachGap(0, len(h), func(from, to int) {

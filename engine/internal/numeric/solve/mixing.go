@@ -62,6 +62,7 @@ func (t *mixingTest) vector() ([]float64, func(), error) {
 	return h, func() { it.solver.Free(h) }, err
 }
 
+// begin draws the anchor, and does the first sweep from its indicator.
 func (t *mixingTest) begin(h []float64) (err error) {
 	t.outgoing, err = t.it.solver.chain.Outgoing()
 	if err != nil {
@@ -160,6 +161,8 @@ func (t *mixingTest) eachFlow(visit func(first int, x, exits []float64)) error {
 	})
 }
 
+// advance does one sweep with the outgoing rates. For times to absorption, the frozen states first get the mean of h
+// under the restart distribution.
 func (t *mixingTest) advance(h []float64, k int) {
 	if t.restart != nil {
 		// A running mean delays each restart by a random time, so that runs of nearly equal length do not stay in step.

@@ -156,6 +156,7 @@ func (s *squaring) propagate(vectors [][]double, times []float64) error {
 	return s.job.Err()
 }
 
+// eachColumn calls work on every column index, on several threads.
 func (s *squaring) eachColumn(work func(j int)) {
 	threads := min(s.job.Threads(), 1+len(s.rows)/64)
 	job.Together(threads, func(thread int) {

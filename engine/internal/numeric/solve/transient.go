@@ -86,6 +86,7 @@ func (s *Solver) backwardSeries(t Transient, horizons []Horizon, longest float64
 	}
 }
 
+// squareSeries answers all horizons by scaling and squaring, from the start vector.
 func (p *powers) squareSeries(horizons []Horizon) ([]Estimate, error) {
 	vectors, relative, err := p.square(horizons)
 	estimates := make([]Estimate, len(vectors))

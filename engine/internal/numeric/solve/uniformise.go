@@ -207,6 +207,7 @@ func (p *powers) updateBounds() {
 // grow only if they are fresh, since they are the costlier part.
 type tailBounds struct{ low, high, least, most float64 }
 
+// tailBounds bounds the terms from k on of the series with these weights.
 func (p *powers) tailBounds(w weights, freshBounds bool) tailBounds {
 	rest := w.rest(p.k)
 	o := tailBounds{0, math.Inf(1), rest * p.least, rest * p.most}

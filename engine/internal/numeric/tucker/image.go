@@ -12,6 +12,7 @@ func (v *Vector) image() image { return image{identity(v.tree), v} }
 // rank is the number of basis vectors per channel.
 func (x image) rank(node int) int { return x.cores[node].rows }
 
+// ranks returns each node's rank before truncation: the operator's times the vector's.
 func (x image) ranks() []int {
 	ranks := x.operator.Ranks()
 	for node := range ranks {

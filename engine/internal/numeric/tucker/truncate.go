@@ -35,6 +35,7 @@ type truncation struct {
 	discarded float64
 }
 
+// truncate multiplies x out with lower ranks. It also returns a bound on the 1-norm of what it discards.
 func (x image) truncate(j *job.Job, allowed errorBudget) (*Vector, float64, error) {
 	bytes := x.workspace()
 	if err := reserve(j, bytes, x.Ranks()); err != nil {

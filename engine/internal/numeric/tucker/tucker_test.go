@@ -42,14 +42,14 @@ func TestTruncationKeepsItsBoundAndTheMarginals(t *testing.T) {
 	forScenes(t, 300, func(s scene) {
 		v, dense := s.vector()
 		tolerance := math.Pow(10, float64(2-s.IntN(5)))
-		truncateBelow, bound, err := v.Truncate(job.Unlimited(), tolerance)
+		truncated, bound, err := v.Truncate(job.Unlimited(), tolerance)
 		s.must(err)
-		s.near("the truncation", s.expand(truncateBelow), dense, bound)
-		if bound > tolerance || truncateBelow.Bytes() > v.Bytes() {
-			s.Errorf("bound %g for tolerance %g, ranks %v from %v", bound, tolerance, truncateBelow.Ranks(), v.Ranks())
+		s.near("the truncation", s.expand(truncated), dense, bound)
+		if bound > tolerance || truncated.Bytes() > v.Bytes() {
+			s.Errorf("bound %g for tolerance %g, ranks %v from %v", bound, tolerance, truncated.Ranks(), v.Ranks())
 		}
 		for leaf := range s.tree.sizes {
-			s.near("a marginal", truncateBelow.Marginal(leaf), s.marginal(dense, leaf), 0)
+			s.near("a marginal", truncated.Marginal(leaf), s.marginal(dense, leaf), 0)
 		}
 		if bound > 1e-6 {
 			lossy++
@@ -71,9 +71,9 @@ func TestOperatorsMatchDense(t *testing.T) {
 		v, dense := s.vector()
 		want := rowTimes(dense, s.matrix(terms))
 		s.near("the image", s.expand(operator.Apply(v)), want, 0)
-		truncateBelow, bound, err := image{operator, v}.truncate(job.Unlimited(), errorBudget{0.01, 0.1, 2})
+		truncated, bound, err := image{operator, v}.truncate(job.Unlimited(), errorBudget{0.01, 0.1, 2})
 		s.must(err)
-		s.near("the truncated image", s.expand(truncateBelow), want, bound)
+		s.near("the truncated image", s.expand(truncated), want, bound)
 	})
 }
 

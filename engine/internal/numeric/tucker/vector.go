@@ -61,6 +61,7 @@ func Sum(scales []float64, vectors ...*Vector) *Vector {
 	return sum
 }
 
+// sumRanks returns the ranks of a sum of vectors: they add, but the root's is 1.
 func sumRanks(vectors []*Vector) []int {
 	ranks := make([]int, len(vectors[0].cores))
 	for _, v := range vectors {
