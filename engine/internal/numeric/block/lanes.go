@@ -1,8 +1,6 @@
 package block
 
 import (
-	"math"
-
 	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 )
 
@@ -47,7 +45,7 @@ func (w *worker) relaxBatch(b *batch, x []float64, s *chain.Sweep) {
 	}
 	for k, block := range b {
 		first, exit := w.blocks[block].first, w.diagonal.blocks[block]
-		own[k], common[k], exitIndex[k], exits[k] = x[first:first+size], exit.common, exit.vector, w.diagonal.vectors[exit.vector].rates
+		own[k], common[k], exitIndex[k], exits[k] = x[first:first+size], exit.common+s.Shift, exit.vector, w.diagonal.vectors[exit.vector].rates
 		if k > 0 && block == b[0] {
 			sums[k] = sums[0]
 			continue
@@ -64,8 +62,8 @@ func (w *worker) relaxBatch(b *batch, x []float64, s *chain.Sweep) {
 	w.unit.interleave(w.x[:size], &own)
 	w.unit.interleave(w.inflow[:size], &sums)
 	w.unit.relax(w.x, w.inflow, w.exits, w.inners[w.blocks[b[0]].inner].programs[direction(s.Reverse)], &common, s.Omega)
-	if s.Floor > 0 {
-		w.recordChange(&own, s)
+	if s.Measures() {
+		w.recordChange(b, &own, s)
 	}
 	w.unit.deinterleave(&own, w.x[:size])
 }
@@ -83,14 +81,12 @@ func (w *worker) freeze(b *batch, size int, frozen chain.Set, common *vector) {
 }
 
 // recordChange raises w.change to the largest relative change in the batch.
-func (w *worker) recordChange(before *[lanes][]float64, s *chain.Sweep) {
+func (w *worker) recordChange(b *batch, before *[lanes][]float64, s *chain.Sweep) {
 	change := w.change
 	for k, values := range before {
+		first := w.blocks[b[k]].first
 		for i, value := range values {
-			// Dividing only for a new record keeps this pass cheap. A NaN is one.
-			if after := w.x[i][k]; !(math.Abs(after-value) <= change*(math.Abs(after)+s.Floor)) {
-				change = max(change, s.Change(value, after))
-			}
+			change = s.Change(change, first+i, value, w.x[i][k])
 		}
 	}
 	w.change = change

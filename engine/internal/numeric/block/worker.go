@@ -59,8 +59,9 @@ func (w *worker) relax(block int, x []float64, s *chain.Sweep) {
 	w.unit.scatter(sums, own, parts.old, 1)
 	exits := w.diagonal.blocks[block]
 	vector := &w.diagonal.vectors[exits.vector]
+	exits.common += s.Shift
 	keepSome := frozen > 0 || exits.common+vector.least == 0
-	if keepSome || s.Floor > 0 {
+	if keepSome || s.Measures() {
 		copy(w.saved, own)
 	}
 	w.unit.update(own, sums, vector.rates, exits.common, s.Omega)
@@ -72,10 +73,10 @@ func (w *worker) relax(block int, x []float64, s *chain.Sweep) {
 		}
 	}
 	w.unit.substitute(own, sums, parts.updated)
-	if s.Floor > 0 {
+	if s.Measures() {
 		change := w.change
 		for i, value := range own {
-			change = max(change, s.Change(w.saved[i], value))
+			change = s.Change(change, first+i, w.saved[i], value)
 		}
 		w.change = change
 	}

@@ -48,7 +48,7 @@ type Field func(visit func(first int, values []float64)) error
 type Operator interface {
 	Size() int
 	// Relax does one sweep of x[i] += Omega * ((Source[i] + (M x)[i])/d[i] - x[i]), in
-	// place, leaving out the states with d[i] = 0. It returns 0 unless s.Floor is set.
+	// place, leaving out the states with d[i] = 0. It returns 0 unless s.Floor or s.Scale is set.
 	Relax(x []float64, s Sweep) (change float64)
 	// Step sets y = x + (M x - d x)/rate, but y[i] = x[i] in frozen states.
 	Step(y, x []float64, rate float64, frozen Set)
@@ -72,9 +72,25 @@ type Sweep struct {
 	Frozen Set
 	// Floor, if positive, makes Relax return the largest Change of any state.
 	Floor float64
+	// Scale, if set, makes Relax return the largest change of any entry over its positive entry here.
+	Scale []float64
+	// Shift is added to every exit rate, as for a resolvent.
+	Shift float64
 }
 
-// Change is how far a value moved, relative to its new magnitude plus the sweep's Floor.
-func (s *Sweep) Change(before, after float64) float64 {
-	return math.Abs(after-before) / (math.Abs(after) + s.Floor)
+// Measures reports whether Relax must find the largest change.
+func (s *Sweep) Measures() bool { return s.Floor > 0 || s.Scale != nil }
+
+// Change returns the larger of a change so far and that of state i. That is how far its value has moved,
+// relative to its Scale, or else to its new magnitude plus Floor. A NaN is larger than any change.
+func (s *Sweep) Change(largest float64, i int, before, after float64) float64 {
+	size := math.Abs(after) + s.Floor
+	if s.Scale != nil {
+		size = s.Scale[i]
+	}
+	// Dividing only for a new record keeps this cheap.
+	if moved := math.Abs(after - before); !(moved <= largest*size) {
+		return max(largest, moved/size)
+	}
+	return largest
 }

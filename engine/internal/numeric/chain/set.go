@@ -46,6 +46,13 @@ func (s Set) Within(from, to int) int {
 	return n - bits.OnesCount64(s[last]>>((to-1)&63)>>1)
 }
 
+// Clear sets x to 0 in the states of s.
+func (s Set) Clear(x []float64) {
+	for i := range s.All() {
+		x[i] = 0
+	}
+}
+
 // EachGap visits the runs of consecutive states in [from, to) that are not in s.
 func (s Set) EachGap(from, to int, visit func(from, to int)) {
 	for from < to {

@@ -42,16 +42,17 @@ func (o *operator) Relax(x []float64, s chain.Sweep) (change float64) {
 		i, end, step = len(exits)-1, -1, -1
 	}
 	for ; i != end; i += step {
-		if exits[i] == 0 || s.Frozen.Has(i) {
+		exit := exits[i] + s.Shift
+		if exit == 0 || s.Frozen.Has(i) {
 			continue
 		}
 		sum := m.dot(i, x)
 		if s.Source != nil {
 			sum += s.Source[i]
 		}
-		value := flush(kept*x[i] + sum*(s.Omega/exits[i]))
-		if s.Floor > 0 {
-			change = max(change, s.Change(x[i], value))
+		value := flush(kept*x[i] + sum*(s.Omega/exit))
+		if s.Measures() {
+			change = s.Change(change, i, x[i], value)
 		}
 		x[i] = value
 	}
