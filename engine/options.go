@@ -32,6 +32,9 @@ const DefaultEpsilon = 1e-6
 // in double precision loses a few of its sixteen digits to rounding.
 const LeastEpsilon = 1e-13
 
+// AllConstants in Options.Sensitivity asks for the derivatives by every real constant, ranked by elasticity.
+const AllConstants = method.AllConstants
+
 // DefaultCells is the number of cells in each fluid place unless Options sets another.
 const DefaultCells = 100
 
@@ -52,6 +55,8 @@ type Options struct {
 	Certify bool
 	// ObserveVanishing lets path formulas see vanishing markings too.
 	ObserveVanishing bool
+	// Sensitivity names the real constants by which every number is differentiated. AllConstants stands for all of them.
+	Sensitivity []string
 	// Cells is the number of cells in each fluid place; by default 100.
 	Cells int
 	// Untimed makes Count ignore rates, priorities and the timed/immediate split.
@@ -107,7 +112,8 @@ func (o Options) check() error {
 func (o Options) internal() study.Options {
 	options := study.Options{Constants: o.Constants, Cells: o.Cells, Settings: method.Settings{
 		Engine: string(o.Engine), NoLumping: o.NoLumping, Epsilon: o.Epsilon, Certify: o.Certify, ObserveVanishing: o.ObserveVanishing,
-		Limits: job.Limits{Threads: o.Threads, MaxMemory: o.MaxMemory, Cover: o.Cover},
+		Sensitivity: o.Sensitivity,
+		Limits:      job.Limits{Threads: o.Threads, MaxMemory: o.MaxMemory, Cover: o.Cover},
 	}}
 	if progress := o.Progress; progress != nil {
 		options.Report = func(stage string, fraction float64, detail string) { progress(Progress{stage, fraction, detail}) }

@@ -90,6 +90,17 @@ type Result struct {
 	// Witness names the transitions of a firing sequence that shows the Truth. It is
 	// nil if there is none, and empty if the initial marking shows it.
 	Witness []string
+	// Derivatives answer Options.Sensitivity for a number, in its order. Under AllConstants the largest elasticity comes first.
+	Derivatives []Derivative
+}
+
+// Derivative says how a number y changes with a constant x.
+type Derivative struct {
+	Constant string
+	// Value is dy/dx.
+	Value float64
+	// Elasticity is (x/y) dy/dx: the percentage by which y grows when x grows by one percent. It is NaN where y is 0.
+	Elasticity float64
 }
 
 func newAnalysis(row *study.Row) *Analysis {
@@ -108,6 +119,9 @@ func newResult(from *study.Result) Result {
 		Query: from.Query, Name: from.Name, Subject: Subject(from.Subject), Tokens: from.Tokens, Level: from.Level,
 		Method: from.Method(), Iterations: from.Iterations, GridError: from.GridError,
 		Certified: from.Certified, Lower: from.Lower, Upper: from.Upper, Undecided: from.Undecided, Witness: from.WitnessNames,
+	}
+	for _, d := range from.Derivatives {
+		r.Derivatives = append(r.Derivatives, Derivative{Constant: d.Constant, Value: d.Value, Elasticity: d.Elasticity})
 	}
 	switch {
 	case from.Count != nil:

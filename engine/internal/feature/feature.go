@@ -50,6 +50,7 @@ const (
 	Checkpoints       Feature = "checkpoints"
 	Distributions     Feature = "token distributions"
 	StateExports      Feature = "exports of all states"
+	Sensitivities     Feature = "sensitivities"
 )
 
 // Set is a list of features without repeats.

@@ -35,6 +35,9 @@ func Accept(m Method, p *Problem) error {
 	return m.Handles().Require(m.Name(), p.Features())
 }
 
+// AllConstants in Settings.Sensitivity stands for every real constant.
+const AllConstants = "all"
+
 // Settings are the options of a request that the methods see.
 type Settings struct {
 	// Engine is the name that the user gave, or "auto".
@@ -43,6 +46,8 @@ type Settings struct {
 	Epsilon          float64
 	Certify          bool
 	ObserveVanishing bool
+	// Sensitivity names the real constants by which every number is differentiated, or holds AllConstants.
+	Sensitivity []string
 	job.Limits
 	// Keeper is nil unless long solves are saved.
 	Keeper *checkpoint.Keeper
@@ -86,7 +91,7 @@ func (p *Problem) Features() feature.Set {
 		set bool
 	}{
 		{feature.ProvenBounds, p.Certify}, {feature.ObservedVanishing, p.ObserveVanishing}, {feature.Checkpoints, p.Keeper != nil},
-		{feature.Distributions, p.Distribution}, {feature.StateExports, p.States != nil},
+		{feature.Distributions, p.Distribution}, {feature.StateExports, p.States != nil}, {feature.Sensitivities, len(p.Sensitivity) > 0},
 	} {
 		if option.set {
 			used = used.With(option.Feature)

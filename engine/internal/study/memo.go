@@ -21,7 +21,11 @@ type Memo struct {
 
 // Key is equal for options that can use the same Memo. Checkpoints hold a digest of it, so its form must not change.
 func (o Options) Key() string {
-	return fmt.Sprintf("%q %q %v %v %v %v", o.Constants, o.Engine, o.NoLumping, o.Epsilon, o.Certify, o.ObserveVanishing)
+	key := fmt.Sprintf("%q %q %v %v %v %v", o.Constants, o.Engine, o.NoLumping, o.Epsilon, o.Certify, o.ObserveVanishing)
+	if len(o.Sensitivity) > 0 {
+		key += fmt.Sprintf(" %q", o.Sensitivity)
+	}
+	return key
 }
 
 // memoKey is equal for the groups of one net that can use the same kept chain.

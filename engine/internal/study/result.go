@@ -30,6 +30,7 @@ type Result struct {
 	Certified    bool
 	Lower, Upper float64
 	GridError    *float64
+	Derivatives  []Derivative
 }
 
 // IsNumber reports whether the answer is neither a count nor a truth value.

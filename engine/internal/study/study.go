@@ -53,6 +53,7 @@ func Run(ctx context.Context, net *petri.Net, request Request, options Options, 
 			return err
 		}
 	}
+	emit = s.rankingDerivatives(emit)
 	for _, group := range s.groups() {
 		if s.Keeper != nil {
 			s.Keeper.Scope = fmt.Sprint(group[0].values)
