@@ -1,9 +1,7 @@
 package check
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/kronet-pn/kronet/engine/internal/query"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
@@ -35,32 +33,3 @@ func satisfies(value float64, t *query.Threshold) bool {
 	}
 }
 
-// key is equal for formulas that mean the same by their structure.
-func key(f *query.Formula) string {
-	var b strings.Builder
-	writeKey(&b, f)
-	return b.String()
-}
-
-func writeKey(b *strings.Builder, f *query.Formula) {
-	fmt.Fprintf(b, "(%d %d %v %v", f.Kind, f.Horizon.Kind, f.Horizon.From, f.Horizon.To)
-	if f.Func != nil {
-		fmt.Fprintf(b, " %s %v", f.Func.Expr, f.Func.Places)
-	}
-	if f.Threshold != nil {
-		fmt.Fprint(b, *f.Threshold)
-	}
-	if f.Path != nil {
-		fmt.Fprintf(b, " path %d %v %v", f.Path.Kind, f.Path.From, f.Path.To)
-	}
-	if f.Reward != nil {
-		fmt.Fprint(b, f.Reward.Impulses)
-		if rate := f.Reward.Rate; rate != nil {
-			fmt.Fprintf(b, " %s %v", rate.Expr, rate.Places)
-		}
-	}
-	for _, operand := range f.Operands() {
-		writeKey(b, operand)
-	}
-	b.WriteByte(')')
-}

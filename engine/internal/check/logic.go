@@ -84,7 +84,7 @@ func (l *logic[S]) initially(f *query.Formula) (bool, error) {
 
 // states returns the markings in which f holds.
 func (l *logic[S]) states(f *query.Formula) S {
-	name := key(f)
+	name := f.Key()
 	set, ok := l.known[name]
 	if !ok {
 		set = l.evaluate(f)

@@ -65,7 +65,7 @@ func (a *schedule) seriesOf(f *query.Formula) *series {
 		}
 		untimed.Path = &path
 	}
-	name := key(&untimed)
+	name := untimed.Key()
 	if a.series[name] == nil {
 		a.series[name] = &series{}
 	}

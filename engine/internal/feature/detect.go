@@ -25,6 +25,7 @@ var Fields = map[string]Feature{
 
 	"Formula.Kind": basic, "Formula.Func": basic, "Formula.Args": basic, "Formula.Path": basic, "Formula.Reward": basic,
 	"Formula.Horizon": basic, "Formula.Threshold": Thresholds, "Formula.Text": basic, "Formula.Warnings": basic,
+	"Formula.Expr": basic,
 
 	"Path.Kind": basic, "Path.Hold": basic, "Path.Goal": basic, "Path.From": basic, "Path.To": basic,
 	"Reward.Rate": basic, "Reward.Impulses": Impulses,
@@ -35,6 +36,7 @@ var formulaKinds = map[query.Kind]Feature{
 	query.Atom: basic, query.Deadlock: Deadlocks, query.Not: Connectives, query.And: Connectives, query.Or: Connectives,
 	query.Exists: PathQuantifiers, query.ForAll: PathQuantifiers, query.Steady: LongRunValues, query.Probability: PathProbabilities,
 	query.Expectation: Expectations, query.Variance: Variances, query.Count: Counts,
+	query.Value: NestedNumbers, query.Arithmetic: NestedNumbers, query.Comparison: NestedNumbers,
 }
 
 var (

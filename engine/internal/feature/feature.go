@@ -41,6 +41,7 @@ const (
 	Counts            Feature = "counts of markings"
 	Thresholds        Feature = "thresholds"
 	Impulses          Feature = "rewards for firings"
+	NestedNumbers     Feature = "arithmetic on operators inside another operator"
 )
 
 // The features of requests.

@@ -62,7 +62,7 @@ type Problem struct {
 	// States, if set, must be given every tangible marking with its probability.
 	States func(m model.Marking, probability float64) error
 	Settings
-	// Kept is what the last request left, if it had the same net and settings, or nil.
+	// Kept is what the last request left, if it had the same net and settings but for Epsilon, or nil.
 	Kept Kept
 	// Key is equal for problems on one net that have the same formulas.
 	Key string

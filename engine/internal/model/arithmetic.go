@@ -118,3 +118,9 @@ func logarithm(x, base float64) float64 {
 	}
 	return y
 }
+
+// Unary returns the function of an operator with one operand, as compiled expressions apply it.
+func Unary(op expr.Op) func(float64) float64 { return unary(op) }
+
+// Binary is Unary for an arithmetic operator or a comparison.
+func Binary(op expr.Op) func(x, y float64) float64 { return binary(op) }

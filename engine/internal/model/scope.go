@@ -96,6 +96,12 @@ func (s *Scope) WasRead(constant string) bool { return s.constants[constant].rea
 // HasLabel reports whether the net declares such a label.
 func (s *Scope) HasLabel(name string) bool { return s.labels[name] != nil }
 
+// IsCondition reports whether a label is true or false. One that cannot be bound is not.
+func (s *Scope) IsCondition(label string) bool {
+	_, err := s.Binder().Condition(&expr.Expr{Op: expr.Label, Name: label})
+	return err == nil
+}
+
 func newScope(net *petri.Net) *Scope {
 	s := &Scope{Names: net.Names(), constants: map[string]*definition{}, labels: map[string]*definition{}}
 	for _, c := range net.Constants {

@@ -27,18 +27,24 @@ const (
 	Expectation // Reward, Horizon
 	Variance    // Reward, Horizon
 
-	Count // Args[0]; only at the top
+	Count // Args[0]
+
+	Value      // Func: a number that is read off the marking
+	Arithmetic // Expr, Args: a number
+	Comparison // Expr, Args: a truth value
 )
 
 // Formula is a query or a part of one, with its names resolved and its constants folded.
 type Formula struct {
-	// Kind says which of the next five fields are set.
+	// Kind says which of the next fields are set.
 	Kind    Kind
 	Func    *model.Func
 	Args    []*Formula
 	Path    *Path
 	Reward  *Reward
 	Horizon Horizon
+	// Expr has only literals, operators and holes. The hole with Index i stands for Args[i].
+	Expr *expr.Expr
 	// Threshold is nil for =?, and for the kinds that are true or false by themselves.
 	Threshold *Threshold
 	// Text is the formula as the user wrote it.
@@ -101,7 +107,12 @@ type Horizon struct {
 	Goal     *Formula
 }
 
-// Operands lists the state formulas directly within f.
+// IsNumber reports whether f is a number, and not true or false.
+func (f *Formula) IsNumber() bool {
+	return f.Kind >= Steady && f.Kind <= Arithmetic && f.Threshold == nil
+}
+
+// Operands lists the formulas directly within f.
 func (f *Formula) Operands() []*Formula {
 	operands := append(slices.Clone(f.Args), f.Horizon.Goal)
 	if f.Path != nil {

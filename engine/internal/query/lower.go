@@ -24,9 +24,14 @@ func (p *parser) lower(e *expr.Expr) *Formula {
 
 // connective lowers a node that is or contains a hole.
 func (p *parser) connective(e *expr.Expr) *Formula {
+	if !p.isCondition(e) {
+		p.quantity(e) // A fault within it says more.
+		p.Failf(e.Column, "%.60s is a number, but a condition is needed; compare it with something", p.Slice(e.Column, e.End))
+		return &Formula{}
+	}
 	switch e.Op {
 	case expr.Hole:
-		return p.nested(e)
+		return p.inHole(e)
 	case expr.Not:
 		return negate(p.lower(e.Args[0]))
 	case expr.And:
@@ -35,11 +40,14 @@ func (p *parser) connective(e *expr.Expr) *Formula {
 		return join(Or, p.lowerAll(e.Args)...)
 	case expr.Implies:
 		return join(Or, negate(p.lower(e.Args[0])), p.lower(e.Args[1]))
-	case expr.Eq, expr.Ne, expr.If:
+	case expr.If:
 		return p.choice(e)
 	default:
-		return p.refuseArithmetic(e)
 	}
+	if (e.Op == expr.Eq || e.Op == expr.Ne) && p.isCondition(e.Args[0]) && p.isCondition(e.Args[1]) {
+		return p.choice(e)
+	}
+	return p.compare(e)
 }
 
 func (p *parser) lowerAll(args []*expr.Expr) []*Formula {
@@ -50,32 +58,14 @@ func (p *parser) lowerAll(args []*expr.Expr) []*Formula {
 	return formulas
 }
 
-// nested returns the formula in a hole, which must be true or false.
-func (p *parser) nested(e *expr.Expr) *Formula {
-	switch f := p.holes[e.Index].formula; {
-	case f == nil:
+// inHole returns the formula in a hole.
+func (p *parser) inHole(e *expr.Expr) *Formula {
+	f := p.holes[e.Index].formula
+	if f == nil {
 		p.Failf(e.Column, "fire() may stand only in a reward, as in R{fire(T)}=? [ S ]")
-	case f.Kind == Count:
-		p.Failf(e.Column, "count() must be the whole query")
-	case f.Kind >= Steady && f.Threshold == nil:
-		p.Failf(e.Column, "an operator with =? must be the whole query; inside a formula give it a threshold, such as >=0.5")
-	default:
-		return f
+		return Constant(0)
 	}
-	return &Formula{}
-}
-
-// refuseArithmetic fails on a formula that is used as a number. It prefers the fault of a hole itself, which says
-// more.
-func (p *parser) refuseArithmetic(e *expr.Expr) *Formula {
-	expr.Walk(e, func(node *expr.Expr) bool {
-		if node.Op == expr.Hole {
-			p.nested(node)
-		}
-		return true
-	})
-	p.Failf(e.Column, "a formula is true or false, and cannot be an operand of %s", e.Op)
-	return &Formula{}
+	return f
 }
 
 // choice lowers c ? a : b, and the comparisons of two formulas, which are special cases of it.

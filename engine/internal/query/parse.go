@@ -20,12 +20,7 @@ func Parse(text string, scope *model.Scope) (*Formula, error) {
 	if p.Err() != nil {
 		return nil, p.Err()
 	}
-	var top Formula
-	if e.Op == expr.Hole && p.holes[e.Index].formula != nil {
-		top = *p.holes[e.Index].formula
-	} else {
-		top = *p.lower(e)
-	}
+	top := *p.value(e)
 	if p.Err() != nil {
 		return nil, p.Err()
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/measure"
 	"github.com/kronet-pn/kronet/engine/internal/method"
 	"github.com/kronet-pn/kronet/engine/internal/method/markov"
 	"github.com/kronet-pn/kronet/engine/internal/method/tensor"
@@ -40,13 +41,14 @@ func Engines() (names []string) {
 // choose returns the method for a problem, or the first one's reason to refuse it.
 func choose(p *method.Problem) (method.Method, error) {
 	var refusal error
+	p = measure.Leaves(p)
 	for _, m := range methods {
 		if !slices.Contains(m.engines, p.Engine) {
 			continue
 		}
 		err := method.Accept(m.Method, p)
 		if err == nil {
-			return m.Method, nil
+			return measure.Method{Method: m.Method}, nil
 		}
 		refusal = cmp.Or(refusal, err)
 	}
@@ -60,6 +62,7 @@ func advise(err error, p *method.Problem) error {
 		return err
 	}
 	advised := *cause
+	p = measure.Leaves(p)
 	for _, m := range methods {
 		if m.advice != "" && !slices.Contains(m.engines, p.Engine) && method.Accept(m.Method, p) == nil {
 			advised.Message += "; " + m.advice

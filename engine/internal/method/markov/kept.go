@@ -33,6 +33,7 @@ func (e *evaluator) attach(ctx context.Context, p *method.Problem) bool {
 		return false
 	}
 	e.ctx, e.settings, e.problemKey, e.solved, e.current.observed = ctx, p.Settings, p.Key, -1, 0
+	e.current.settings.Epsilon, e.current.checker.Epsilon = p.Epsilon, p.Epsilon
 	e.current.job.Reassign(j)
 	return true
 }

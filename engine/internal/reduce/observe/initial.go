@@ -76,7 +76,7 @@ func rewardsFromStart(f *query.Formula, observing bool) (rewards []*query.Formul
 			rewards = append(rewards, f)
 		}
 	}
-	if isConnective(f) || observing && followsPaths(f) {
+	if isConnective(f) || f.Expr != nil || observing && followsPaths(f) {
 		for _, operand := range f.Operands() {
 			rewards = append(rewards, rewardsFromStart(operand, observing)...)
 		}

@@ -34,6 +34,10 @@ func (w *Writer) Query(f *query.Formula) string {
 		return "R" + w.reward(f)
 	case query.Variance:
 		return "V" + w.reward(f)
+	case query.Value:
+		return w.Expr(f.Func).String()
+	case query.Arithmetic, query.Comparison:
+		return w.arithmetic(f.Expr, f.Args)
 	default:
 		return "count(" + w.Query(f.Args[0]) + ")"
 	}
@@ -48,6 +52,25 @@ func (w *Writer) join(args []*query.Formula, operator string) string {
 		texts[i] = w.operand(arg)
 	}
 	return strings.Join(texts, operator)
+}
+
+// arithmetic writes an expression whose holes stand for formulas.
+func (w *Writer) arithmetic(e *expr.Expr, operands []*query.Formula) string {
+	args := make([]string, len(e.Args))
+	for i, arg := range e.Args {
+		args[i] = "(" + w.arithmetic(arg, operands) + ")"
+	}
+	switch {
+	case e.Op == expr.Hole:
+		return w.Query(operands[e.Index])
+	case len(args) == 0:
+		return e.String()
+	case e.Op == expr.If:
+		return args[0] + " ? " + args[1] + " : " + args[2]
+	case e.Op >= expr.Min || len(args) == 1:
+		return e.Op.String() + "(" + strings.Join(args, ", ") + ")"
+	}
+	return strings.Join(args, " "+e.Op.String()+" ")
 }
 
 func number(x float64) string { return expr.Num(x).String() }

@@ -1,0 +1,72 @@
+// Package measure makes numbers from numbers: it answers arithmetic over queries, on any method.
+//
+// A query such as R{#Jobs}=? [ S ] / R{fire(serve)}=? [ S ] is an expression whose leaves are formulas that a method
+// can answer. All leaves of a problem go to the method together, each once. The expression is then evaluated by
+// interval arithmetic, and its leaves are solved again more tightly until the result is within epsilon.
+package measure
+
+import (
+	"context"
+	"slices"
+
+	"github.com/kronet-pn/kronet/engine/internal/check"
+	"github.com/kronet-pn/kronet/engine/internal/method"
+	"github.com/kronet-pn/kronet/engine/internal/query"
+)
+
+// Method is a method that also answers arithmetic over its own formulas.
+type Method struct{ method.Method }
+
+// Leaves returns the problem that the method underneath must accept. That is p itself if it has no arithmetic.
+func Leaves(p *method.Problem) *method.Problem {
+	if !slices.ContainsFunc(p.Formulas(), isComposite) {
+		return p
+	}
+	return newPlan(p).first()
+}
+
+// Solve implements method.Method. A problem without arithmetic goes straight to the method underneath.
+func (m Method) Solve(ctx context.Context, p *method.Problem, emit func(method.Solution) error) (method.Kept, error) {
+	if !slices.ContainsFunc(p.Formulas(), isComposite) {
+		return m.Method.Solve(ctx, p, emit)
+	}
+	s := &solver{ctx: ctx, method: m.Method, plan: newPlan(p), kept: p.Kept}
+	p.Kept = nil
+	solutions, err := s.solveFirst()
+	if err == nil {
+		err = s.refine()
+	}
+	if err != nil {
+		return nil, err
+	}
+	for i, row := range s.rows {
+		solutions[i].Answers = make([]check.Answer, len(row))
+		for k, q := range row {
+			solutions[i].Answers[k], err = q.answer(p.Epsilon)
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	for _, solution := range solutions {
+		if solution.Solved == nil || s.largest.Solved != nil && solution.Solved.Cmp(s.largest.Solved) < 0 {
+			solution.Summary = s.largest
+		}
+		if err := emit(solution); err != nil {
+			return nil, err
+		}
+	}
+	return s.kept, nil
+}
+
+// isComposite reports whether f is made here from the answers to other formulas.
+func isComposite(f *query.Formula) bool {
+	switch f.Kind {
+	case query.Arithmetic, query.Comparison, query.Value:
+		return true
+	case query.Not, query.And, query.Or:
+		return slices.ContainsFunc(f.Args, isComposite)
+	default:
+		return false
+	}
+}
