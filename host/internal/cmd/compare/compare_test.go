@@ -75,17 +75,20 @@ func TestRace(t *testing.T) {
 func TestTableCountsRightValuesOnly(t *testing.T) {
 	var table strings.Builder
 	writeTable(&table, []outcome{
-		{"a", took(2, 0), []entry{{"prism", took(20, 0)}, {"storm", took(8, 0)}}},
-		{"b", took(1, 0), []entry{{"prism", took(25, 0)}, {"storm", took(1, 0.01)}}},
-		{"c", took(1, 0.5), []entry{{"prism", took(99, 0)}}},
-		{"d", took(1, 0), []entry{{"prism", trial{failure: errors.New("x|y")}}}},
+		{"one", "a", took(2, 0), []entry{{"prism", took(20, 0)}, {"storm", took(8, 0)}}},
+		{"one", "b", took(1, 0), []entry{{"prism", took(25, 0)}, {"storm", took(1, 0.01)}}},
+		{"one", "c", took(1, 0.5), []entry{{"prism", took(99, 0)}}},
+		{"one", "d", took(1, 0), []entry{{"prism", trial{failure: errors.New("x|y")}}}},
+		{"two", "e", took(2, 0), []entry{{"prism", trial{failure: cutOff(time.Minute)}}}},
+		{"two", "f", took(1, 0), []entry{{"prism", took(120, 0)}}},
 	})
 	for _, want := range []string{
 		"| 20.00 s | 1 MiB | 0.0e+00 | 10.0 | 1.0 |",
 		"| none right, closest 1.0e-02 |  |  |",
 		"| 99.00 s | 1 MiB | 0.0e+00 |  |  |",
 		`| no value: x\|y |`,
-		"a 4.0, b 25.0. Geometric mean over 2 of 4 cases: **10.0**",
+		"a 4.0, b 25.0. Geometric mean over 2 of 4 cases: **10.0**. Least: **4.0** (a).",
+		"Set two. Time of the faster peer / kronet's: e over 30.0, f 120.0. Geometric mean over 2 of 2 cases: **over 60.0**. Least: **over 30.0** (e).",
 	} {
 		if !strings.Contains(table.String(), want) {
 			t.Errorf("no %q in\n%s", want, &table)
@@ -93,21 +96,21 @@ func TestTableCountsRightValuesOnly(t *testing.T) {
 	}
 }
 
-func TestSpeedCasesAreComplete(t *testing.T) {
-	const path = "../../../../testdata/speed.json"
-	cases, err := readCases(path, nil)
+func TestCasesAreComplete(t *testing.T) {
+	paths := []string{"../../../../testdata/speed.json", "../../../../testdata/everyday.json"}
+	cases, err := readCases(paths, nil)
 	if err != nil || len(cases) == 0 {
 		t.Fatal(cases, err)
 	}
 	for _, c := range cases {
-		if _, err := os.Stat(c.Model); err != nil || len(c.Methods["prism"]) == 0 || len(c.Methods["storm"]) == 0 {
+		if _, err := os.Stat(c.Model); err != nil || len(c.Methods["prism"]) == 0 || (len(c.Methods["storm"]) == 0) != (c.set == "everyday") {
 			t.Errorf("%s: methods %v, model %v", c.Name, c.Methods, err)
 		}
 	}
-	if chosen, _ := readCases(path, []string{"fms7"}); len(chosen) != 1 || chosen[0].Name != "fms7" {
+	if chosen, _ := readCases(paths, []string{"fms7"}); len(chosen) != 1 || chosen[0].Name != "fms7" {
 		t.Errorf("asked for fms7, got %v", chosen)
 	}
-	if _, err := readCases(path, []string{"fms"}); err == nil {
+	if _, err := readCases(paths, []string{"fms"}); err == nil {
 		t.Error("an unknown case was accepted")
 	}
 }

@@ -17,9 +17,9 @@ import (
 )
 
 type options struct {
-	qvbs, kronet, python, file string
-	cases, peers               []string
-	timeout                    time.Duration
+	qvbs, kronet, python string
+	files, cases, peers  []string
+	timeout              time.Duration
 }
 
 func main() {
@@ -38,12 +38,13 @@ func parseFlags(args []string) options {
 	flags.StringVar(&o.qvbs, "qvbs", "", "the `directory` of the Quantitative Verification Benchmark Set")
 	flags.StringVar(&o.kronet, "kronet", "", "the kronet `binary` (default: build it)")
 	flags.StringVar(&o.python, "python", "python3", "an `interpreter` that has stormpy")
-	flags.StringVar(&o.file, "file", "testdata/speed.json", "the `file` of cases")
-	flags.DurationVar(&o.timeout, "timeout", time.Minute, "the limit on each run")
+	flags.DurationVar(&o.timeout, "timeout", 10*time.Minute, "the limit on each run")
+	files := flags.String("file", "testdata/speed.json,testdata/everyday.json", "the `files` of cases, with commas; each is a set")
 	cases := flags.String("cases", "", "the `names` of the cases to run, with commas (default: all)")
 	peers := flags.String("peers", "prism,storm", "the `names` of the peers to look for, with commas")
 	_ = flags.Parse(args) // It exits on an error.
 	isComma := func(r rune) bool { return r == ',' }
+	o.files = strings.FieldsFunc(*files, isComma)
 	o.cases, o.peers = strings.FieldsFunc(*cases, isComma), strings.FieldsFunc(*peers, isComma)
 	return o
 }
@@ -51,7 +52,7 @@ func parseFlags(args []string) options {
 // compare writes the table to out and each trial to progress. It fails, after the table, if kronet misses a value.
 func compare(ctx context.Context, o options, out, progress io.Writer) error {
 	note := func(format string, args ...any) { fmt.Fprintf(progress, format+"\n", args...) }
-	cases, err := readCases(o.file, o.cases)
+	cases, err := readCases(o.files, o.cases)
 	if err != nil {
 		return err
 	}
@@ -59,18 +60,26 @@ func compare(ctx context.Context, o options, out, progress io.Writer) error {
 	if err != nil {
 		return err
 	}
-	for _, c := range cases {
-		if _, err := os.Stat(c.Published.path(o.qvbs)); err != nil && len(peers) > 0 {
-			return fmt.Errorf("-qvbs must name the benchmark set: %w", err)
-		}
+	directory, err := os.MkdirTemp("", "compare")
+	if err != nil {
+		return err
 	}
+	defer os.RemoveAll(directory)
 	if o.kronet == "" {
-		directory, err := os.MkdirTemp("", "compare")
+		o.kronet, err = buildKronet(ctx, directory)
 		if err != nil {
 			return err
 		}
-		defer os.RemoveAll(directory)
-		if o.kronet, err = buildKronet(ctx, directory); err != nil {
+	}
+	for i := range cases {
+		switch c := &cases[i]; {
+		case len(c.peersOf(peers)) == 0:
+		case c.Converted == "":
+			err = c.findPublished(o.qvbs)
+		default:
+			err = c.convert(ctx, o.kronet, filepath.Join(directory, fmt.Sprintf("case%d.prism", i)))
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -104,8 +113,8 @@ func runCase(ctx context.Context, c benchmark, o options, peers []tool, note fun
 			return latest
 		}, methods, t.epsilonFlag, o.timeout)
 	}
-	result := outcome{name: c.Name, kronet: best(kronetTool(o.kronet), []string{"--lump off"})}
-	for _, peer := range peers {
+	result := outcome{set: c.set, name: c.Name, kronet: best(kronetTool(o.kronet), []string{"--lump off"})}
+	for _, peer := range c.peersOf(peers) {
 		result.peers = append(result.peers, entry{peer.name, best(peer, c.Methods[peer.name])})
 	}
 	return result

@@ -16,11 +16,14 @@ func TestCompareWithStubs(t *testing.T) {
 		"benchmarks/ctmc/m.prism": "",
 		"cases.json": `[{"name": "m", "value": 2, "tolerance": 1e-6, "published": {"model": "m.prism", "constants": ["a=1", "b=2"]},
 			"methods": {"prism": ["-crash", "-gs"]}}]`,
-		"kronet": "#!/bin/sh\n" + `echo '{"results": [{"value": 2}]}'`,
+		"own.json": `[{"name": "n", "constants": ["N=3"], "value": 2, "tolerance": 1e-6, "converted": "Q", "methods": {"prism": ["-own"]}}]`,
+		"kronet": "#!/bin/sh\n" + `[ "$1 $6" = "convert N=3" ] && echo Result: 2 > "$4"
+			echo '{"results": [{"value": 2}]}'`,
 		"prism": "#!/bin/sh\n" + `case "$*" in
 			-version) echo stub 1;;
 			*"-const a=1,b=2 -gs") echo Result: NaN;;
 			*"-gs -epsilon 1e-7") echo Result: 2.000001;;
+			*"-pf Q "*-own) read -r line < "$1"; echo "$line";;
 			*) echo out of memory; exit 1;;
 		esac`,
 	} {
@@ -43,6 +46,10 @@ func TestCompareWithStubs(t *testing.T) {
 	o.qvbs = t.TempDir()
 	if err := compare(t.Context(), o, io.Discard, io.Discard); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("without the benchmark set: %v", err)
+	}
+	o.files = []string{filepath.Join(directory, "own.json")}
+	if err := compare(t.Context(), o, &output, io.Discard); err != nil || !strings.Contains(output.String(), "Set own. Time") {
+		t.Errorf("a converted model gives %v and\n%s", err, &output)
 	}
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -10,9 +11,9 @@ import (
 
 // An outcome has the best trial of each tool on one case.
 type outcome struct {
-	name   string
-	kronet trial
-	peers  []entry
+	set, name string
+	kronet    trial
+	peers     []entry
 }
 
 type entry struct {
@@ -20,15 +21,22 @@ type entry struct {
 	trial
 }
 
-// speedup is the time of the faster right peer over kronet's. It needs the right value from both sides.
-func (o outcome) speedup() (ratio float64, known bool) {
-	ratio = math.Inf(1)
+// speedup is the time of the faster right peer over kronet's, or 0 unless both sides have the right value.
+// If no peer has it but one was cut off, the ratio is that of the time limit, and atLeast is set.
+func (o outcome) speedup() (ratio float64, atLeast bool) {
+	fastest, limit := math.Inf(1), math.Inf(1)
 	for _, peer := range o.peers {
-		if peer.right && o.kronet.right {
-			ratio, known = min(ratio, peer.elapsed.Seconds()/o.kronet.elapsed.Seconds()), true
+		if peer.right {
+			fastest = min(fastest, peer.elapsed.Seconds())
+		} else if after, is := errors.AsType[cutOff](peer.failure); is {
+			limit = min(limit, time.Duration(after).Seconds())
 		}
 	}
-	return ratio, known
+	least := min(fastest, limit)
+	if !o.kronet.right || math.IsInf(least, 1) {
+		return 0, false
+	}
+	return least / o.kronet.elapsed.Seconds(), limit < fastest
 }
 
 func writeTable(w io.Writer, outcomes []outcome) {
@@ -40,7 +48,12 @@ func writeTable(w io.Writer, outcomes []outcome) {
 			writeRow(w, "", peer, o.kronet)
 		}
 	}
-	fmt.Fprintf(w, "\n%s\n", summary(outcomes))
+	for first, i := 0, 1; i <= len(outcomes); i++ {
+		if i == len(outcomes) || outcomes[i].set != outcomes[first].set {
+			fmt.Fprintf(w, "\nSet %s. %s\n", outcomes[first].set, summary(outcomes[first:i]))
+			first = i
+		}
+	}
 }
 
 // writeRow gives ratios to the baseline only if both are right.
@@ -75,20 +88,32 @@ func (t trial) verdict() string {
 	return fmt.Sprintf("%.1e", t.deviation)
 }
 
+// summary gives the ratios of one set, their geometric mean and the least of them.
 func summary(outcomes []outcome) string {
 	var ratios []string
 	var logSum float64
+	var meanPrefix, leastText string
+	least := math.Inf(1)
 	for _, o := range outcomes {
-		if ratio, known := o.speedup(); known {
-			ratios = append(ratios, fmt.Sprintf("%s %.1f", o.name, ratio))
-			logSum += math.Log(ratio)
+		ratio, atLeast := o.speedup()
+		if ratio == 0 {
+			continue
+		}
+		text := fmt.Sprintf("%.1f", ratio)
+		if atLeast {
+			text, meanPrefix = "over "+text, "over "
+		}
+		ratios = append(ratios, o.name+" "+text)
+		logSum += math.Log(ratio)
+		if ratio < least {
+			least, leastText = ratio, fmt.Sprintf("**%s** (%s)", text, o.name)
 		}
 	}
 	if len(ratios) == 0 {
 		return "No case has the right value from both kronet and a peer."
 	}
-	return fmt.Sprintf("Time of the faster peer / kronet's: %s. Geometric mean over %d of %d cases: **%.1f**.",
-		strings.Join(ratios, ", "), len(ratios), len(outcomes), math.Exp(logSum/float64(len(ratios))))
+	return fmt.Sprintf("Time of the faster peer / kronet's: %s. Geometric mean over %d of %d cases: **%s%.1f**. Least: %s.",
+		strings.Join(ratios, ", "), len(ratios), len(outcomes), meanPrefix, math.Exp(logSum/float64(len(ratios))), leastText)
 }
 
 func seconds(d time.Duration) string { return fmt.Sprintf("%.2f s", d.Seconds()) }

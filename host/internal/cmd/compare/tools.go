@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -27,33 +28,29 @@ type tool struct {
 
 func kronetTool(binary string) tool {
 	return tool{name: "kronet", parse: parseKronet, command: func(c benchmark, flags []string) []string {
-		command := []string{binary, "analyze", c.Model, "--json", "--query", c.Query}
-		for _, constant := range c.Constants {
-			command = append(command, "--const", constant)
-		}
-		return append(command, flags...)
+		return slices.Concat([]string{binary, "analyze", c.Model, "--json", "--query", c.Query}, c.constantFlags(), flags)
 	}}
 }
 
-func prismTool(qvbs string) tool {
+func prismTool() tool {
 	return tool{name: "prism", parse: parsePeer, epsilonFlag: "-epsilon", command: func(c benchmark, flags []string) []string {
 		// PRISM's own limits on memory and iterations are too low for models of this size.
 		command := []string{
-			"prism", c.Published.path(qvbs), "-pf", c.Published.Property,
+			"prism", c.forPeers.Model, "-pf", c.forPeers.Property,
 			"-javamaxmem", "4g", "-cuddmaxmem", "4g", "-maxiters", "10000000",
 		}
-		if len(c.Published.Constants) > 0 {
-			command = append(command, "-const", strings.Join(c.Published.Constants, ","))
+		if len(c.forPeers.Constants) > 0 {
+			command = append(command, "-const", strings.Join(c.forPeers.Constants, ","))
 		}
 		return append(command, flags...)
 	}}
 }
 
 // stormTool has no epsilon: stormpy does not offer the precision of the solvers that Storm uses on these queries.
-func stormTool(qvbs, python string) tool {
+func stormTool(python string) tool {
 	return tool{name: "storm", parse: parsePeer, command: func(c benchmark, flags []string) []string {
-		p := c.Published
-		return append([]string{python, "-c", stormScript, p.path(qvbs), strings.Join(p.Constants, ","), p.Property}, flags...)
+		p := c.forPeers
+		return append([]string{python, "-c", stormScript, p.Model, strings.Join(p.Constants, ","), p.Property}, flags...)
 	}}
 }
 
@@ -65,9 +62,9 @@ func findPeers(ctx context.Context, o options, note func(format string, args ...
 		var askVersion []string
 		switch name {
 		case "prism":
-			peer, askVersion = prismTool(o.qvbs), []string{"prism", "-version"}
+			peer, askVersion = prismTool(), []string{"prism", "-version"}
 		case "storm":
-			peer = stormTool(o.qvbs, o.python)
+			peer = stormTool(o.python)
 			askVersion = []string{o.python, "-c", "import stormpy; print('stormpy', stormpy.__version__)"}
 		default:
 			return nil, fmt.Errorf("unknown peer %q: there are prism and storm", name)
