@@ -63,7 +63,7 @@ const (
 // Result is the answer to one query.
 type Result struct {
 	Query string
-	// Name is the stored measure's name, or in the default report the node's.
+	// Name is that of the stored measure or the property, or in the default report the node's.
 	Name string
 	// Subject is empty for a query or a stored measure.
 	Subject Subject

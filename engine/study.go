@@ -3,8 +3,10 @@ package engine
 import (
 	"context"
 
+	"github.com/kronet-pn/kronet/engine/internal/query/props"
 	"github.com/kronet-pn/kronet/engine/internal/study"
 	"github.com/kronet-pn/kronet/engine/petri"
+	"github.com/kronet-pn/kronet/engine/properties"
 )
 
 // MaxRows is the most rows that a study may have.
@@ -14,6 +16,8 @@ const MaxRows = study.MaxRows
 type Request struct {
 	// Queries are as in Analyze.
 	Queries []string
+	// PropertyFiles add their properties to the Queries. What one declares holds in all of them, and in the Queries.
+	PropertyFiles []properties.File
 	// Sweeps give one row for each combination of their values, and each of the Times.
 	Sweeps []Sweep
 	// Times are the instants, each an expression of constants, at which the default report, the
@@ -67,7 +71,11 @@ func Study(ctx context.Context, net *petri.Net, request Request, options Options
 	if err != nil {
 		return err
 	}
-	return study.Run(ctx, net, request.internal(), settings, func(row *study.Row) error {
+	var files []props.File
+	for _, f := range request.PropertyFiles {
+		files = append(files, props.File(f))
+	}
+	return study.RunWithFiles(ctx, net, request.internal(), files, settings, func(row *study.Row) error {
 		return emit(Row{Values: row.Values, Time: row.Time(), Analysis: newAnalysis(row)})
 	})
 }

@@ -34,6 +34,9 @@ func (c *Client) Analyze(ctx context.Context, model Model, queries []string, opt
 	if err := checkRequest(model, options, queries...); err != nil {
 		return nil, err
 	}
+	if err := c.requireFeatures(ctx, options, nil); err != nil {
+		return nil, err
+	}
 	request := &pb.AnalyzeRequest{Model: model.encode(), Options: options.encode(), Queries: queries}
 	reply, warnings, err := call[pb.Analysis](ctx, c, pb.KronetServiceClient.Analyze, request, options.Progress)
 	if err != nil {

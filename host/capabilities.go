@@ -2,7 +2,10 @@ package host
 
 import (
 	"context"
+	"slices"
 
+	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/plugin"
 	pb "github.com/kronet-pn/kronet/plugin/kronetv1"
 )
 
@@ -12,6 +15,8 @@ type Capabilities struct {
 	Formats []Format
 	// DefaultMaxMemory is the limit, in bytes, of a request that sets none; 0 if the machine's memory is unknown.
 	DefaultMaxMemory int64
+	// Features names the later parts of requests that it knows, such as plugin.SensitivityFeature.
+	Features []string
 }
 
 // Format is a file format for nets.
@@ -33,7 +38,7 @@ func (c *Client) Capabilities(ctx context.Context) (*Capabilities, error) {
 	if err != nil {
 		return nil, c.explain(ctx, l, err, "")
 	}
-	capabilities := &Capabilities{Engines: reply.GetEngines(), DefaultMaxMemory: reply.GetDefaultMaxMemoryBytes()}
+	capabilities := &Capabilities{Engines: reply.GetEngines(), DefaultMaxMemory: reply.GetDefaultMaxMemoryBytes(), Features: reply.GetFeatures()}
 	for _, format := range reply.GetFormats() {
 		capabilities.Formats = append(capabilities.Formats, Format{
 			Name: format.GetName(), Extensions: format.GetExtensions(), Readable: format.GetReadable(), Writable: format.GetWritable(),
@@ -41,4 +46,28 @@ func (c *Client) Capabilities(ctx context.Context) (*Capabilities, error) {
 		})
 	}
 	return capabilities, nil
+}
+
+// requireFeatures refuses a request that an older plugin would answer as if a part of it were not there.
+func (c *Client) requireFeatures(ctx context.Context, options Options, files []PropertyFile) error {
+	var used []string
+	if len(options.Sensitivity) > 0 {
+		used = append(used, plugin.SensitivityFeature)
+	}
+	if len(files) > 0 {
+		used = append(used, plugin.PropertyFilesFeature)
+	}
+	if used == nil {
+		return nil
+	}
+	capabilities, err := c.Capabilities(ctx)
+	if err != nil {
+		return err
+	}
+	for _, feature := range used {
+		if !slices.Contains(capabilities.Features, feature) {
+			return diag.Errorf(diag.Unsupported, "the plugin is too old for this request: it does not know %s", feature)
+		}
+	}
+	return nil
 }

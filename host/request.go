@@ -2,6 +2,7 @@ package host
 
 import (
 	"math"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/kronet-pn/kronet/engine/diag"
@@ -27,6 +28,9 @@ type Model struct {
 	handle string
 }
 
+// AllConstants in Options.Sensitivity asks for the derivatives by every real constant, ranked by elasticity.
+const AllConstants = "all"
+
 // Options are the settings of one request. The zero value asks for the defaults.
 type Options struct {
 	// Constants binds constants by name, each to a number or an expression of numbers.
@@ -41,6 +45,8 @@ type Options struct {
 	Certify bool
 	// ObserveVanishing lets path formulas see vanishing markings too.
 	ObserveVanishing bool
+	// Sensitivity names the real constants by which every number is differentiated. AllConstants stands for all of them.
+	Sensitivity []string
 	// Cells is the number of cells in each fluid place; by default 100.
 	Cells int
 	// Untimed makes Count ignore rates, priorities and the timed/immediate split.
@@ -77,6 +83,7 @@ func (o Options) encode() *pb.Options {
 		Epsilon:          o.Epsilon,
 		Certify:          o.Certify,
 		ObserveVanishing: o.ObserveVanishing,
+		Sensitivity:      o.Sensitivity,
 		Cells:            int64(o.Cells),
 		Threads:          int32(max(math.MinInt32, min(o.Threads, math.MaxInt32))),
 		MaxMemoryBytes:   o.MaxMemory,
@@ -88,7 +95,7 @@ func checkRequest(model Model, options Options, others ...string) error {
 	if len(model.Data)+len(model.Companion) > MaxModelBytes {
 		return diag.Errorf(diag.Unsupported, "the model is larger than the limit of %d MiB", MaxModelBytes>>20)
 	}
-	texts := append([]string{model.Net, model.Exponential, options.Engine}, others...)
+	texts := slices.Concat([]string{model.Net, model.Exponential, options.Engine}, options.Sensitivity, others)
 	for name, value := range options.Constants {
 		texts = append(texts, name, value)
 	}

@@ -36,7 +36,7 @@ func (s Subject) InDistribution() bool { return s == TokenProbability || s == Le
 // Result is the answer to one query.
 type Result struct {
 	Query string
-	// Name is the stored measure's name, or in the default report the node's.
+	// Name is that of the stored measure or the property, or in the default report the node's.
 	Name string
 	// Subject is empty for a query or a stored measure.
 	Subject Subject
@@ -64,6 +64,17 @@ type Result struct {
 	// Witness names the transitions of a firing sequence that shows the Truth. It is
 	// nil if there is none, and empty if the initial marking shows it.
 	Witness []string
+	// Derivatives answer Options.Sensitivity for a number, in its order. Under AllConstants the largest elasticity comes first.
+	Derivatives []Derivative
+}
+
+// Derivative says how a number y changes with a constant x.
+type Derivative struct {
+	Constant string
+	// Value is dy/dx.
+	Value float64
+	// Elasticity is (x/y) dy/dx: the percentage by which y grows when x grows by one percent. It is NaN where y is 0.
+	Elasticity float64
 }
 
 func decodeResult(result *pb.Result) (Result, error) {
@@ -84,6 +95,9 @@ func decodeResult(result *pb.Result) (Result, error) {
 	}
 	if witness := result.GetWitness(); witness != nil {
 		decoded.Witness = append([]string{}, witness.GetTransitions()...)
+	}
+	for _, d := range result.GetDerivatives() {
+		decoded.Derivatives = append(decoded.Derivatives, Derivative{d.GetConstant(), d.GetValue(), d.GetElasticity()})
 	}
 	switch value := result.GetValue().(type) {
 	case *pb.Result_Number:

@@ -80,7 +80,7 @@ func decodeProgress(progress *pb.Progress) Progress {
 }
 
 func decodeLocation(at *pb.Location) diag.Location {
-	return diag.Location{Node: at.GetNode(), Line: int(at.GetLine()), Text: at.GetText(), Column: int(at.GetColumn())}
+	return diag.Location{Node: at.GetNode(), Line: int(at.GetLine()), Text: at.GetText(), Column: int(at.GetColumn()), File: at.GetFile()}
 }
 
 func decodeError(problem *pb.Diagnostic) error {

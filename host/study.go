@@ -2,7 +2,9 @@ package host
 
 import (
 	"context"
+	"math"
 	"slices"
+	"strings"
 
 	pb "github.com/kronet-pn/kronet/plugin/kronetv1"
 )
@@ -15,6 +17,8 @@ const GreatSPNSyntax = "greatspn"
 type Request struct {
 	// Queries are as in Analyze.
 	Queries []string
+	// PropertyFiles add their properties to the Queries. What one declares holds in all of them, and in the Queries.
+	PropertyFiles []PropertyFile
 	// Syntax is that of the Queries: empty for kronet's own, or GreatSPNSyntax.
 	Syntax string
 	// Sweeps give one row for each combination of their values, and each of the Times.
@@ -28,6 +32,16 @@ type Request struct {
 	States func(States) error
 	// Checkpoint, if set, lets the study resume after a kill.
 	Checkpoint *Checkpoint
+}
+
+// PropertyFile is a PRISM property file.
+type PropertyFile struct {
+	// Name is what errors call the file. It is never opened.
+	Name string
+	// Data is its content, whose encoding is detected.
+	Data []byte
+	// Position is how many of the request's Queries come before its properties.
+	Position int
 }
 
 // Sweep gives a constant several values in turn.
@@ -65,7 +79,15 @@ func (c *Client) Study(ctx context.Context, model Model, request Request, option
 		encoded.Sweeps = append(encoded.Sweeps, &pb.Sweep{Constant: sweep.Constant, Values: sweep.Values})
 		texts = append(texts, sweep.Constant)
 	}
+	for _, f := range request.PropertyFiles {
+		encoded.PropertyFiles = append(encoded.PropertyFiles, &pb.PropertyFile{
+			Name: strings.ToValidUTF8(f.Name, "\uFFFD"), Data: f.Data, Position: int32(max(-1, min(f.Position, math.MaxInt32))),
+		})
+	}
 	if err := checkRequest(model, options, texts...); err != nil {
+		return err
+	}
+	if err := c.requireFeatures(ctx, options, request.PropertyFiles); err != nil {
 		return err
 	}
 	observe := func(event *pb.StudyResponse) error {

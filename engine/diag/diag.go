@@ -36,11 +36,13 @@ func (k Kind) InputFault() bool {
 type Location struct {
 	// Node is the id of the place, transition or arc.
 	Node string
-	// Line is the line of the model file, from 1.
+	// Line is the line of the model file, or of File if that is set, from 1.
 	Line int
 	// Text is the query or expression at fault, and Column the character in it, from 1.
 	Text   string
 	Column int
+	// File names the property file at fault. Text is then the whole line.
+	File string
 }
 
 // Error is a problem that ends a request. Message stands alone: it names the
@@ -63,9 +65,12 @@ func (e *Error) At(node string, line int) *Error {
 	return &located
 }
 
-// Error gives the line, the message and, if a text is at fault, a caret under the fault.
+// Error gives the file, the line, the message and, if a text is at fault, a caret under the fault.
 func (e *Error) Error() string {
 	var b strings.Builder
+	if e.File != "" {
+		b.WriteString(e.File + ": ")
+	}
 	if e.Line > 0 {
 		fmt.Fprintf(&b, "line %d: ", e.Line)
 	}

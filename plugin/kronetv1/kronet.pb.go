@@ -172,8 +172,11 @@ type GetCapabilitiesResponse struct {
 	MaxRequestBytes int64 `protobuf:"varint,3,opt,name=max_request_bytes,json=maxRequestBytes,proto3" json:"max_request_bytes,omitempty"`
 	// The limit of a request that sets none; 0 if the machine's memory is unknown.
 	DefaultMaxMemoryBytes int64 `protobuf:"varint,4,opt,name=default_max_memory_bytes,json=defaultMaxMemoryBytes,proto3" json:"default_max_memory_bytes,omitempty"`
-	unknownFields         protoimpl.UnknownFields
-	sizeCache             protoimpl.SizeCache
+	// The later fields of requests that this build knows, such as "sensitivity" and
+	// "property_files". An older build ignores them, so ask before you set one.
+	Features      []string `protobuf:"bytes,5,rep,name=features,proto3" json:"features,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetCapabilitiesResponse) Reset() {
@@ -232,6 +235,13 @@ func (x *GetCapabilitiesResponse) GetDefaultMaxMemoryBytes() int64 {
 		return x.DefaultMaxMemoryBytes
 	}
 	return 0
+}
+
+func (x *GetCapabilitiesResponse) GetFeatures() []string {
+	if x != nil {
+		return x.Features
+	}
+	return nil
 }
 
 // Format is a file format for nets.
@@ -453,7 +463,9 @@ type Options struct {
 	// Let path formulas see vanishing markings too.
 	ObserveVanishing bool `protobuf:"varint,8,opt,name=observe_vanishing,json=observeVanishing,proto3" json:"observe_vanishing,omitempty"`
 	// The number of cells in each fluid place.
-	Cells         int64 `protobuf:"varint,9,opt,name=cells,proto3" json:"cells,omitempty"`
+	Cells int64 `protobuf:"varint,9,opt,name=cells,proto3" json:"cells,omitempty"`
+	// The real constants by which every number is differentiated. "all" stands for all of them.
+	Sensitivity   []string `protobuf:"bytes,10,rep,name=sensitivity,proto3" json:"sensitivity,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -549,6 +561,13 @@ func (x *Options) GetCells() int64 {
 		return x.Cells
 	}
 	return 0
+}
+
+func (x *Options) GetSensitivity() []string {
+	if x != nil {
+		return x.Sensitivity
+	}
+	return nil
 }
 
 // Progress reports on running work.
@@ -691,12 +710,14 @@ type Location struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The id of a place, transition or arc.
 	Node string `protobuf:"bytes,1,opt,name=node,proto3" json:"node,omitempty"`
-	// The line of the model file, from 1.
+	// The line of the model file, or of file if that is set, from 1.
 	Line int32 `protobuf:"varint,2,opt,name=line,proto3" json:"line,omitempty"`
 	// The query or expression at fault.
 	Text string `protobuf:"bytes,3,opt,name=text,proto3" json:"text,omitempty"`
 	// The code point in text, from 1.
-	Column        int32 `protobuf:"varint,4,opt,name=column,proto3" json:"column,omitempty"`
+	Column int32 `protobuf:"varint,4,opt,name=column,proto3" json:"column,omitempty"`
+	// The name of the property file at fault. text is then the whole line.
+	File          string `protobuf:"bytes,5,opt,name=file,proto3" json:"file,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -757,6 +778,13 @@ func (x *Location) GetColumn() int32 {
 		return x.Column
 	}
 	return 0
+}
+
+func (x *Location) GetFile() string {
+	if x != nil {
+		return x.File
+	}
+	return ""
 }
 
 // ModelSummary says which net was read.
@@ -2015,7 +2043,8 @@ type AnalyzeRequest struct {
 	Options *Options               `protobuf:"bytes,2,opt,name=options,proto3" json:"options,omitempty"`
 	// With none: the model's stored measures, else the default report, which is the
 	// long-run mean tokens of every place and throughput of every transition.
-	Queries       []string `protobuf:"bytes,3,rep,name=queries,proto3" json:"queries,omitempty"`
+	Queries       []string        `protobuf:"bytes,3,rep,name=queries,proto3" json:"queries,omitempty"`
+	PropertyFiles []*PropertyFile `protobuf:"bytes,4,rep,name=property_files,json=propertyFiles,proto3" json:"property_files,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2071,6 +2100,78 @@ func (x *AnalyzeRequest) GetQueries() []string {
 	return nil
 }
 
+func (x *AnalyzeRequest) GetPropertyFiles() []*PropertyFile {
+	if x != nil {
+		return x.PropertyFiles
+	}
+	return nil
+}
+
+// PropertyFile is a PRISM property file. Its properties are answered with the request's
+// queries, and what it declares holds in those and in the other files too.
+type PropertyFile struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What diagnostics call the file. It is never opened.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// Its content, whose encoding is detected as a model's is.
+	Data []byte `protobuf:"bytes,2,opt,name=data,proto3" json:"data,omitempty"`
+	// How many of the request's queries come before its properties.
+	Position      int32 `protobuf:"varint,3,opt,name=position,proto3" json:"position,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PropertyFile) Reset() {
+	*x = PropertyFile{}
+	mi := &file_kronet_v1_kronet_proto_msgTypes[27]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PropertyFile) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PropertyFile) ProtoMessage() {}
+
+func (x *PropertyFile) ProtoReflect() protoreflect.Message {
+	mi := &file_kronet_v1_kronet_proto_msgTypes[27]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PropertyFile.ProtoReflect.Descriptor instead.
+func (*PropertyFile) Descriptor() ([]byte, []int) {
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{27}
+}
+
+func (x *PropertyFile) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *PropertyFile) GetData() []byte {
+	if x != nil {
+		return x.Data
+	}
+	return nil
+}
+
+func (x *PropertyFile) GetPosition() int32 {
+	if x != nil {
+		return x.Position
+	}
+	return 0
+}
+
 type AnalyzeResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Event:
@@ -2085,7 +2186,7 @@ type AnalyzeResponse struct {
 
 func (x *AnalyzeResponse) Reset() {
 	*x = AnalyzeResponse{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[27]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2097,7 +2198,7 @@ func (x *AnalyzeResponse) String() string {
 func (*AnalyzeResponse) ProtoMessage() {}
 
 func (x *AnalyzeResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[27]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2110,7 +2211,7 @@ func (x *AnalyzeResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AnalyzeResponse.ProtoReflect.Descriptor instead.
 func (*AnalyzeResponse) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{27}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *AnalyzeResponse) GetEvent() isAnalyzeResponse_Event {
@@ -2193,7 +2294,7 @@ type Analysis struct {
 
 func (x *Analysis) Reset() {
 	*x = Analysis{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[28]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2205,7 +2306,7 @@ func (x *Analysis) String() string {
 func (*Analysis) ProtoMessage() {}
 
 func (x *Analysis) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[28]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2218,7 +2319,7 @@ func (x *Analysis) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Analysis.ProtoReflect.Descriptor instead.
 func (*Analysis) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{28}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Analysis) GetModel() *ModelSummary {
@@ -2301,7 +2402,7 @@ type Approximation struct {
 
 func (x *Approximation) Reset() {
 	*x = Approximation{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[29]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2313,7 +2414,7 @@ func (x *Approximation) String() string {
 func (*Approximation) ProtoMessage() {}
 
 func (x *Approximation) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[29]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2326,7 +2427,7 @@ func (x *Approximation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Approximation.ProtoReflect.Descriptor instead.
 func (*Approximation) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{29}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Approximation) GetRanks() []int64 {
@@ -2361,7 +2462,7 @@ func (x *Approximation) GetTruncationError() float64 {
 type Result struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Query string                 `protobuf:"bytes,1,opt,name=query,proto3" json:"query,omitempty"`
-	// The stored measure's name, or in the default report the node's.
+	// The name of the stored measure or the property, or in the default report the node's.
 	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
 	// In the default report mean_tokens or throughput, in a token distribution token_probability, else empty.
 	// A fluid place has mean_level and level_probability.
@@ -2389,14 +2490,16 @@ type Result struct {
 	Level float64 `protobuf:"fixed64,14,opt,name=level,proto3" json:"level,omitempty"`
 	// The estimated absolute error that cutting fluid places into cells leaves in number.
 	// Neither estimated_error nor bounds include it.
-	GridError     *float64 `protobuf:"fixed64,15,opt,name=grid_error,json=gridError,proto3,oneof" json:"grid_error,omitempty"`
+	GridError *float64 `protobuf:"fixed64,15,opt,name=grid_error,json=gridError,proto3,oneof" json:"grid_error,omitempty"`
+	// For a number, in the order of Options.sensitivity. Under "all" the largest elasticity comes first.
+	Derivatives   []*Derivative `protobuf:"bytes,16,rep,name=derivatives,proto3" json:"derivatives,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
 	*x = Result{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[30]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2408,7 +2511,7 @@ func (x *Result) String() string {
 func (*Result) ProtoMessage() {}
 
 func (x *Result) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[30]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2421,7 +2524,7 @@ func (x *Result) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Result.ProtoReflect.Descriptor instead.
 func (*Result) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{30}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Result) GetQuery() string {
@@ -2542,6 +2645,13 @@ func (x *Result) GetGridError() float64 {
 	return 0
 }
 
+func (x *Result) GetDerivatives() []*Derivative {
+	if x != nil {
+		return x.Derivatives
+	}
+	return nil
+}
+
 type isResult_Value interface {
 	isResult_Value()
 }
@@ -2566,6 +2676,69 @@ func (*Result_Truth) isResult_Value() {}
 
 func (*Result_Count) isResult_Value() {}
 
+// Derivative says how a number y changes with a constant x.
+type Derivative struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Constant string                 `protobuf:"bytes,1,opt,name=constant,proto3" json:"constant,omitempty"`
+	// dy/dx.
+	Value float64 `protobuf:"fixed64,2,opt,name=value,proto3" json:"value,omitempty"`
+	// (x/y) dy/dx. It is NaN where y is 0.
+	Elasticity    float64 `protobuf:"fixed64,3,opt,name=elasticity,proto3" json:"elasticity,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Derivative) Reset() {
+	*x = Derivative{}
+	mi := &file_kronet_v1_kronet_proto_msgTypes[32]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Derivative) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Derivative) ProtoMessage() {}
+
+func (x *Derivative) ProtoReflect() protoreflect.Message {
+	mi := &file_kronet_v1_kronet_proto_msgTypes[32]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Derivative.ProtoReflect.Descriptor instead.
+func (*Derivative) Descriptor() ([]byte, []int) {
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{32}
+}
+
+func (x *Derivative) GetConstant() string {
+	if x != nil {
+		return x.Constant
+	}
+	return ""
+}
+
+func (x *Derivative) GetValue() float64 {
+	if x != nil {
+		return x.Value
+	}
+	return 0
+}
+
+func (x *Derivative) GetElasticity() float64 {
+	if x != nil {
+		return x.Elasticity
+	}
+	return 0
+}
+
 // Bounds are proven to enclose a number.
 type Bounds struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -2577,7 +2750,7 @@ type Bounds struct {
 
 func (x *Bounds) Reset() {
 	*x = Bounds{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[31]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2589,7 +2762,7 @@ func (x *Bounds) String() string {
 func (*Bounds) ProtoMessage() {}
 
 func (x *Bounds) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[31]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2602,7 +2775,7 @@ func (x *Bounds) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bounds.ProtoReflect.Descriptor instead.
 func (*Bounds) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{31}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Bounds) GetLower() float64 {
@@ -2629,7 +2802,7 @@ type Witness struct {
 
 func (x *Witness) Reset() {
 	*x = Witness{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[32]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2641,7 +2814,7 @@ func (x *Witness) String() string {
 func (*Witness) ProtoMessage() {}
 
 func (x *Witness) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[32]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2654,7 +2827,7 @@ func (x *Witness) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Witness.ProtoReflect.Descriptor instead.
 func (*Witness) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{32}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Witness) GetTransitions() []string {
@@ -2681,14 +2854,16 @@ type StudyRequest struct {
 	States bool `protobuf:"varint,7,opt,name=states,proto3" json:"states,omitempty"`
 	// Empty, or "greatspn": the queries are performance indices of the GreatSPN editor, times
 	// holds at most one number, at which they are taken, and stored measures are set aside.
-	Syntax        string `protobuf:"bytes,8,opt,name=syntax,proto3" json:"syntax,omitempty"`
+	Syntax string `protobuf:"bytes,8,opt,name=syntax,proto3" json:"syntax,omitempty"`
+	// As in AnalyzeRequest.
+	PropertyFiles []*PropertyFile `protobuf:"bytes,9,rep,name=property_files,json=propertyFiles,proto3" json:"property_files,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *StudyRequest) Reset() {
 	*x = StudyRequest{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[33]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2700,7 +2875,7 @@ func (x *StudyRequest) String() string {
 func (*StudyRequest) ProtoMessage() {}
 
 func (x *StudyRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[33]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2713,7 +2888,7 @@ func (x *StudyRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StudyRequest.ProtoReflect.Descriptor instead.
 func (*StudyRequest) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{33}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *StudyRequest) GetModel() *Model {
@@ -2772,6 +2947,13 @@ func (x *StudyRequest) GetSyntax() string {
 	return ""
 }
 
+func (x *StudyRequest) GetPropertyFiles() []*PropertyFile {
+	if x != nil {
+		return x.PropertyFiles
+	}
+	return nil
+}
+
 // Sweep gives a constant several values in turn.
 type Sweep struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -2783,7 +2965,7 @@ type Sweep struct {
 
 func (x *Sweep) Reset() {
 	*x = Sweep{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[34]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2795,7 +2977,7 @@ func (x *Sweep) String() string {
 func (*Sweep) ProtoMessage() {}
 
 func (x *Sweep) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[34]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2808,7 +2990,7 @@ func (x *Sweep) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sweep.ProtoReflect.Descriptor instead.
 func (*Sweep) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{34}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Sweep) GetConstant() string {
@@ -2842,7 +3024,7 @@ type StudyResponse struct {
 
 func (x *StudyResponse) Reset() {
 	*x = StudyResponse{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[35]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2854,7 +3036,7 @@ func (x *StudyResponse) String() string {
 func (*StudyResponse) ProtoMessage() {}
 
 func (x *StudyResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[35]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2867,7 +3049,7 @@ func (x *StudyResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StudyResponse.ProtoReflect.Descriptor instead.
 func (*StudyResponse) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{35}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *StudyResponse) GetEvent() isStudyResponse_Event {
@@ -2986,7 +3168,7 @@ type ResumableStudyRequest struct {
 
 func (x *ResumableStudyRequest) Reset() {
 	*x = ResumableStudyRequest{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[36]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2998,7 +3180,7 @@ func (x *ResumableStudyRequest) String() string {
 func (*ResumableStudyRequest) ProtoMessage() {}
 
 func (x *ResumableStudyRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[36]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3011,7 +3193,7 @@ func (x *ResumableStudyRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ResumableStudyRequest.ProtoReflect.Descriptor instead.
 func (*ResumableStudyRequest) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{36}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *ResumableStudyRequest) GetMessage() isResumableStudyRequest_Message {
@@ -3102,7 +3284,7 @@ type ResumableStart struct {
 
 func (x *ResumableStart) Reset() {
 	*x = ResumableStart{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[37]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3114,7 +3296,7 @@ func (x *ResumableStart) String() string {
 func (*ResumableStart) ProtoMessage() {}
 
 func (x *ResumableStart) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[37]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3127,7 +3309,7 @@ func (x *ResumableStart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ResumableStart.ProtoReflect.Descriptor instead.
 func (*ResumableStart) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{37}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *ResumableStart) GetStudy() *StudyRequest {
@@ -3161,7 +3343,7 @@ type Committed struct {
 
 func (x *Committed) Reset() {
 	*x = Committed{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[38]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3173,7 +3355,7 @@ func (x *Committed) String() string {
 func (*Committed) ProtoMessage() {}
 
 func (x *Committed) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[38]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3186,7 +3368,7 @@ func (x *Committed) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Committed.ProtoReflect.Descriptor instead.
 func (*Committed) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{38}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Committed) GetFailure() string {
@@ -3212,7 +3394,7 @@ type CheckpointEvent struct {
 
 func (x *CheckpointEvent) Reset() {
 	*x = CheckpointEvent{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[39]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3224,7 +3406,7 @@ func (x *CheckpointEvent) String() string {
 func (*CheckpointEvent) ProtoMessage() {}
 
 func (x *CheckpointEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[39]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3237,7 +3419,7 @@ func (x *CheckpointEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CheckpointEvent.ProtoReflect.Descriptor instead.
 func (*CheckpointEvent) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{39}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *CheckpointEvent) GetEvent() isCheckpointEvent_Event {
@@ -3324,7 +3506,7 @@ type StudyEnd struct {
 
 func (x *StudyEnd) Reset() {
 	*x = StudyEnd{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[40]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3336,7 +3518,7 @@ func (x *StudyEnd) String() string {
 func (*StudyEnd) ProtoMessage() {}
 
 func (x *StudyEnd) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[40]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3349,7 +3531,7 @@ func (x *StudyEnd) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StudyEnd.ProtoReflect.Descriptor instead.
 func (*StudyEnd) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{40}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{42}
 }
 
 // Row is the analysis for one combination of swept values.
@@ -3367,7 +3549,7 @@ type Row struct {
 
 func (x *Row) Reset() {
 	*x = Row{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[41]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3379,7 +3561,7 @@ func (x *Row) String() string {
 func (*Row) ProtoMessage() {}
 
 func (x *Row) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[41]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3392,7 +3574,7 @@ func (x *Row) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Row.ProtoReflect.Descriptor instead.
 func (*Row) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{41}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Row) GetValues() []float64 {
@@ -3436,7 +3618,7 @@ type States struct {
 
 func (x *States) Reset() {
 	*x = States{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[42]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3448,7 +3630,7 @@ func (x *States) String() string {
 func (*States) ProtoMessage() {}
 
 func (x *States) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[42]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3461,7 +3643,7 @@ func (x *States) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use States.ProtoReflect.Descriptor instead.
 func (*States) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{42}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *States) GetPlaces() []string {
@@ -3500,7 +3682,7 @@ type ConvertRequest struct {
 
 func (x *ConvertRequest) Reset() {
 	*x = ConvertRequest{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[43]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3512,7 +3694,7 @@ func (x *ConvertRequest) String() string {
 func (*ConvertRequest) ProtoMessage() {}
 
 func (x *ConvertRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[43]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3525,7 +3707,7 @@ func (x *ConvertRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConvertRequest.ProtoReflect.Descriptor instead.
 func (*ConvertRequest) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{43}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *ConvertRequest) GetModel() *Model {
@@ -3571,7 +3753,7 @@ type ConvertResponse struct {
 
 func (x *ConvertResponse) Reset() {
 	*x = ConvertResponse{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[44]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3583,7 +3765,7 @@ func (x *ConvertResponse) String() string {
 func (*ConvertResponse) ProtoMessage() {}
 
 func (x *ConvertResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[44]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3596,7 +3778,7 @@ func (x *ConvertResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConvertResponse.ProtoReflect.Descriptor instead.
 func (*ConvertResponse) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{44}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *ConvertResponse) GetEvent() isConvertResponse_Event {
@@ -3686,7 +3868,7 @@ type Conversion struct {
 
 func (x *Conversion) Reset() {
 	*x = Conversion{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[45]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3698,7 +3880,7 @@ func (x *Conversion) String() string {
 func (*Conversion) ProtoMessage() {}
 
 func (x *Conversion) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[45]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3711,7 +3893,7 @@ func (x *Conversion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Conversion.ProtoReflect.Descriptor instead.
 func (*Conversion) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{45}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *Conversion) GetModel() *ModelSummary {
@@ -3746,7 +3928,7 @@ type File struct {
 
 func (x *File) Reset() {
 	*x = File{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[46]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3758,7 +3940,7 @@ func (x *File) String() string {
 func (*File) ProtoMessage() {}
 
 func (x *File) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[46]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3771,7 +3953,7 @@ func (x *File) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use File.ProtoReflect.Descriptor instead.
 func (*File) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{46}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *File) GetSuffix() string {
@@ -3798,7 +3980,7 @@ type DrawRequest struct {
 
 func (x *DrawRequest) Reset() {
 	*x = DrawRequest{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[47]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3810,7 +3992,7 @@ func (x *DrawRequest) String() string {
 func (*DrawRequest) ProtoMessage() {}
 
 func (x *DrawRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[47]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3823,7 +4005,7 @@ func (x *DrawRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DrawRequest.ProtoReflect.Descriptor instead.
 func (*DrawRequest) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{47}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *DrawRequest) GetModel() *Model {
@@ -3854,7 +4036,7 @@ type DrawResponse struct {
 
 func (x *DrawResponse) Reset() {
 	*x = DrawResponse{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[48]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3866,7 +4048,7 @@ func (x *DrawResponse) String() string {
 func (*DrawResponse) ProtoMessage() {}
 
 func (x *DrawResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[48]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3879,7 +4061,7 @@ func (x *DrawResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DrawResponse.ProtoReflect.Descriptor instead.
 func (*DrawResponse) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{48}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *DrawResponse) GetEvent() isDrawResponse_Event {
@@ -3957,7 +4139,7 @@ type Drawing struct {
 
 func (x *Drawing) Reset() {
 	*x = Drawing{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[49]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3969,7 +4151,7 @@ func (x *Drawing) String() string {
 func (*Drawing) ProtoMessage() {}
 
 func (x *Drawing) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[49]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3982,7 +4164,7 @@ func (x *Drawing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Drawing.ProtoReflect.Descriptor instead.
 func (*Drawing) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{49}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *Drawing) GetModel() *ModelSummary {
@@ -4052,7 +4234,7 @@ type DrawnNode struct {
 
 func (x *DrawnNode) Reset() {
 	*x = DrawnNode{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[50]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4064,7 +4246,7 @@ func (x *DrawnNode) String() string {
 func (*DrawnNode) ProtoMessage() {}
 
 func (x *DrawnNode) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[50]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4077,7 +4259,7 @@ func (x *DrawnNode) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DrawnNode.ProtoReflect.Descriptor instead.
 func (*DrawnNode) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{50}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *DrawnNode) GetName() string {
@@ -4126,7 +4308,7 @@ type Point struct {
 
 func (x *Point) Reset() {
 	*x = Point{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[51]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[53]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4138,7 +4320,7 @@ func (x *Point) String() string {
 func (*Point) ProtoMessage() {}
 
 func (x *Point) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[51]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[53]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4151,7 +4333,7 @@ func (x *Point) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Point.ProtoReflect.Descriptor instead.
 func (*Point) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{51}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{53}
 }
 
 func (x *Point) GetX() float64 {
@@ -4184,7 +4366,7 @@ type DrawnArc struct {
 
 func (x *DrawnArc) Reset() {
 	*x = DrawnArc{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[52]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[54]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4196,7 +4378,7 @@ func (x *DrawnArc) String() string {
 func (*DrawnArc) ProtoMessage() {}
 
 func (x *DrawnArc) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[52]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[54]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4209,7 +4391,7 @@ func (x *DrawnArc) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DrawnArc.ProtoReflect.Descriptor instead.
 func (*DrawnArc) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{52}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{54}
 }
 
 func (x *DrawnArc) GetKind() ArcKind {
@@ -4257,7 +4439,7 @@ type PlaceSet struct {
 
 func (x *PlaceSet) Reset() {
 	*x = PlaceSet{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[53]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[55]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4269,7 +4451,7 @@ func (x *PlaceSet) String() string {
 func (*PlaceSet) ProtoMessage() {}
 
 func (x *PlaceSet) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[53]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[55]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4282,7 +4464,7 @@ func (x *PlaceSet) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PlaceSet.ProtoReflect.Descriptor instead.
 func (*PlaceSet) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{53}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{55}
 }
 
 func (x *PlaceSet) GetPlaces() []int32 {
@@ -4304,7 +4486,7 @@ type DrawnClass struct {
 
 func (x *DrawnClass) Reset() {
 	*x = DrawnClass{}
-	mi := &file_kronet_v1_kronet_proto_msgTypes[54]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[56]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4316,7 +4498,7 @@ func (x *DrawnClass) String() string {
 func (*DrawnClass) ProtoMessage() {}
 
 func (x *DrawnClass) ProtoReflect() protoreflect.Message {
-	mi := &file_kronet_v1_kronet_proto_msgTypes[54]
+	mi := &file_kronet_v1_kronet_proto_msgTypes[56]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4329,7 +4511,7 @@ func (x *DrawnClass) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DrawnClass.ProtoReflect.Descriptor instead.
 func (*DrawnClass) Descriptor() ([]byte, []int) {
-	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{54}
+	return file_kronet_v1_kronet_proto_rawDescGZIP(), []int{56}
 }
 
 func (x *DrawnClass) GetReplicas() []*PlaceSet {
@@ -4351,12 +4533,13 @@ var File_kronet_v1_kronet_proto protoreflect.FileDescriptor
 const file_kronet_v1_kronet_proto_rawDesc = "" +
 	"\n" +
 	"\x16kronet/v1/kronet.proto\x12\tkronet.v1\"\x18\n" +
-	"\x16GetCapabilitiesRequest\"\xc5\x01\n" +
+	"\x16GetCapabilitiesRequest\"\xe1\x01\n" +
 	"\x17GetCapabilitiesResponse\x12\x18\n" +
 	"\aengines\x18\x01 \x03(\tR\aengines\x12+\n" +
 	"\aformats\x18\x02 \x03(\v2\x11.kronet.v1.FormatR\aformats\x12*\n" +
 	"\x11max_request_bytes\x18\x03 \x01(\x03R\x0fmaxRequestBytes\x127\n" +
-	"\x18default_max_memory_bytes\x18\x04 \x01(\x03R\x15defaultMaxMemoryBytes\"\xac\x01\n" +
+	"\x18default_max_memory_bytes\x18\x04 \x01(\x03R\x15defaultMaxMemoryBytes\x12\x1a\n" +
+	"\bfeatures\x18\x05 \x03(\tR\bfeatures\"\xac\x01\n" +
 	"\x06Format\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +
@@ -4374,7 +4557,7 @@ const file_kronet_v1_kronet_proto_rawDesc = "" +
 	"\vexponential\x18\x04 \x01(\tR\vexponentialB\b\n" +
 	"\x06sourceB\f\n" +
 	"\n" +
-	"_companion\"\xfa\x02\n" +
+	"_companion\"\x9c\x03\n" +
 	"\aOptions\x12?\n" +
 	"\tconstants\x18\x01 \x03(\v2!.kronet.v1.Options.ConstantsEntryR\tconstants\x12\x16\n" +
 	"\x06engine\x18\x02 \x01(\tR\x06engine\x12\x1d\n" +
@@ -4385,7 +4568,9 @@ const file_kronet_v1_kronet_proto_rawDesc = "" +
 	"\x10max_memory_bytes\x18\x06 \x01(\x03R\x0emaxMemoryBytes\x12\x18\n" +
 	"\acertify\x18\a \x01(\bR\acertify\x12+\n" +
 	"\x11observe_vanishing\x18\b \x01(\bR\x10observeVanishing\x12\x14\n" +
-	"\x05cells\x18\t \x01(\x03R\x05cells\x1a<\n" +
+	"\x05cells\x18\t \x01(\x03R\x05cells\x12 \n" +
+	"\vsensitivity\x18\n" +
+	" \x03(\tR\vsensitivity\x1a<\n" +
 	"\x0eConstantsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"f\n" +
@@ -4399,12 +4584,13 @@ const file_kronet_v1_kronet_proto_rawDesc = "" +
 	"\bseverity\x18\x01 \x01(\x0e2\x13.kronet.v1.SeverityR\bseverity\x12\x12\n" +
 	"\x04kind\x18\x02 \x01(\tR\x04kind\x12\x18\n" +
 	"\amessage\x18\x03 \x01(\tR\amessage\x12/\n" +
-	"\blocation\x18\x04 \x01(\v2\x13.kronet.v1.LocationR\blocation\"^\n" +
+	"\blocation\x18\x04 \x01(\v2\x13.kronet.v1.LocationR\blocation\"r\n" +
 	"\bLocation\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x12\n" +
 	"\x04line\x18\x02 \x01(\x05R\x04line\x12\x12\n" +
 	"\x04text\x18\x03 \x01(\tR\x04text\x12\x16\n" +
-	"\x06column\x18\x04 \x01(\x05R\x06column\"t\n" +
+	"\x06column\x18\x04 \x01(\x05R\x06column\x12\x12\n" +
+	"\x04file\x18\x05 \x01(\tR\x04file\"t\n" +
 	"\fModelSummary\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06format\x18\x02 \x01(\tR\x06format\x12\x16\n" +
@@ -4495,11 +4681,16 @@ const file_kronet_v1_kronet_proto_rawDesc = "" +
 	"PlaceBound\x12\x14\n" +
 	"\x05place\x18\x01 \x01(\tR\x05place\x12\x10\n" +
 	"\x03min\x18\x02 \x01(\x03R\x03min\x12\x10\n" +
-	"\x03max\x18\x03 \x01(\x03R\x03max\"\x80\x01\n" +
+	"\x03max\x18\x03 \x01(\x03R\x03max\"\xc0\x01\n" +
 	"\x0eAnalyzeRequest\x12&\n" +
 	"\x05model\x18\x01 \x01(\v2\x10.kronet.v1.ModelR\x05model\x12,\n" +
 	"\aoptions\x18\x02 \x01(\v2\x12.kronet.v1.OptionsR\aoptions\x12\x18\n" +
-	"\aqueries\x18\x03 \x03(\tR\aqueries\"\xb5\x01\n" +
+	"\aqueries\x18\x03 \x03(\tR\aqueries\x12>\n" +
+	"\x0eproperty_files\x18\x04 \x03(\v2\x17.kronet.v1.PropertyFileR\rpropertyFiles\"R\n" +
+	"\fPropertyFile\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
+	"\x04data\x18\x02 \x01(\fR\x04data\x12\x1a\n" +
+	"\bposition\x18\x03 \x01(\x05R\bposition\"\xb5\x01\n" +
 	"\x0fAnalyzeResponse\x121\n" +
 	"\bprogress\x18\x01 \x01(\v2\x13.kronet.v1.ProgressH\x00R\bprogress\x127\n" +
 	"\n" +
@@ -4521,7 +4712,7 @@ const file_kronet_v1_kronet_proto_rawDesc = "" +
 	"\x05ranks\x18\x01 \x03(\x03R\x05ranks\x12\x19\n" +
 	"\bmax_rank\x18\x02 \x01(\x03R\amaxRank\x12!\n" +
 	"\fmemory_bytes\x18\x03 \x01(\x03R\vmemoryBytes\x12)\n" +
-	"\x10truncation_error\x18\x04 \x01(\x01R\x0ftruncationError\"\xd8\x03\n" +
+	"\x10truncation_error\x18\x04 \x01(\x01R\x0ftruncationError\"\x91\x04\n" +
 	"\x06Result\x12\x14\n" +
 	"\x05query\x18\x01 \x01(\tR\x05query\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -4541,14 +4732,22 @@ const file_kronet_v1_kronet_proto_rawDesc = "" +
 	"\x06tokens\x18\r \x01(\x03R\x06tokens\x12\x14\n" +
 	"\x05level\x18\x0e \x01(\x01R\x05level\x12\"\n" +
 	"\n" +
-	"grid_error\x18\x0f \x01(\x01H\x01R\tgridError\x88\x01\x01B\a\n" +
+	"grid_error\x18\x0f \x01(\x01H\x01R\tgridError\x88\x01\x01\x127\n" +
+	"\vderivatives\x18\x10 \x03(\v2\x15.kronet.v1.DerivativeR\vderivativesB\a\n" +
 	"\x05valueB\r\n" +
-	"\v_grid_error\"4\n" +
+	"\v_grid_error\"^\n" +
+	"\n" +
+	"Derivative\x12\x1a\n" +
+	"\bconstant\x18\x01 \x01(\tR\bconstant\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value\x12\x1e\n" +
+	"\n" +
+	"elasticity\x18\x03 \x01(\x01R\n" +
+	"elasticity\"4\n" +
 	"\x06Bounds\x12\x14\n" +
 	"\x05lower\x18\x01 \x01(\x01R\x05lower\x12\x14\n" +
 	"\x05upper\x18\x02 \x01(\x01R\x05upper\"+\n" +
 	"\aWitness\x12 \n" +
-	"\vtransitions\x18\x01 \x03(\tR\vtransitions\"\x92\x02\n" +
+	"\vtransitions\x18\x01 \x03(\tR\vtransitions\"\xd2\x02\n" +
 	"\fStudyRequest\x12&\n" +
 	"\x05model\x18\x01 \x01(\v2\x10.kronet.v1.ModelR\x05model\x12,\n" +
 	"\aoptions\x18\x02 \x01(\v2\x12.kronet.v1.OptionsR\aoptions\x12\x18\n" +
@@ -4557,7 +4756,8 @@ const file_kronet_v1_kronet_proto_rawDesc = "" +
 	"\x05times\x18\x05 \x03(\tR\x05times\x12\"\n" +
 	"\fdistribution\x18\x06 \x01(\bR\fdistribution\x12\x16\n" +
 	"\x06states\x18\a \x01(\bR\x06states\x12\x16\n" +
-	"\x06syntax\x18\b \x01(\tR\x06syntax\";\n" +
+	"\x06syntax\x18\b \x01(\tR\x06syntax\x12>\n" +
+	"\x0eproperty_files\x18\t \x03(\v2\x17.kronet.v1.PropertyFileR\rpropertyFiles\";\n" +
 	"\x05Sweep\x12\x1a\n" +
 	"\bconstant\x18\x01 \x01(\tR\bconstant\x12\x16\n" +
 	"\x06values\x18\x02 \x03(\x01R\x06values\"\xc2\x02\n" +
@@ -4702,7 +4902,7 @@ func file_kronet_v1_kronet_proto_rawDescGZIP() []byte {
 }
 
 var file_kronet_v1_kronet_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_kronet_v1_kronet_proto_msgTypes = make([]protoimpl.MessageInfo, 56)
+var file_kronet_v1_kronet_proto_msgTypes = make([]protoimpl.MessageInfo, 58)
 var file_kronet_v1_kronet_proto_goTypes = []any{
 	(Severity)(0),                   // 0: kronet.v1.Severity
 	(ArcKind)(0),                    // 1: kronet.v1.ArcKind
@@ -4733,39 +4933,41 @@ var file_kronet_v1_kronet_proto_goTypes = []any{
 	(*StateSpace)(nil),              // 26: kronet.v1.StateSpace
 	(*PlaceBound)(nil),              // 27: kronet.v1.PlaceBound
 	(*AnalyzeRequest)(nil),          // 28: kronet.v1.AnalyzeRequest
-	(*AnalyzeResponse)(nil),         // 29: kronet.v1.AnalyzeResponse
-	(*Analysis)(nil),                // 30: kronet.v1.Analysis
-	(*Approximation)(nil),           // 31: kronet.v1.Approximation
-	(*Result)(nil),                  // 32: kronet.v1.Result
-	(*Bounds)(nil),                  // 33: kronet.v1.Bounds
-	(*Witness)(nil),                 // 34: kronet.v1.Witness
-	(*StudyRequest)(nil),            // 35: kronet.v1.StudyRequest
-	(*Sweep)(nil),                   // 36: kronet.v1.Sweep
-	(*StudyResponse)(nil),           // 37: kronet.v1.StudyResponse
-	(*ResumableStudyRequest)(nil),   // 38: kronet.v1.ResumableStudyRequest
-	(*ResumableStart)(nil),          // 39: kronet.v1.ResumableStart
-	(*Committed)(nil),               // 40: kronet.v1.Committed
-	(*CheckpointEvent)(nil),         // 41: kronet.v1.CheckpointEvent
-	(*StudyEnd)(nil),                // 42: kronet.v1.StudyEnd
-	(*Row)(nil),                     // 43: kronet.v1.Row
-	(*States)(nil),                  // 44: kronet.v1.States
-	(*ConvertRequest)(nil),          // 45: kronet.v1.ConvertRequest
-	(*ConvertResponse)(nil),         // 46: kronet.v1.ConvertResponse
-	(*Conversion)(nil),              // 47: kronet.v1.Conversion
-	(*File)(nil),                    // 48: kronet.v1.File
-	(*DrawRequest)(nil),             // 49: kronet.v1.DrawRequest
-	(*DrawResponse)(nil),            // 50: kronet.v1.DrawResponse
-	(*Drawing)(nil),                 // 51: kronet.v1.Drawing
-	(*DrawnNode)(nil),               // 52: kronet.v1.DrawnNode
-	(*Point)(nil),                   // 53: kronet.v1.Point
-	(*DrawnArc)(nil),                // 54: kronet.v1.DrawnArc
-	(*PlaceSet)(nil),                // 55: kronet.v1.PlaceSet
-	(*DrawnClass)(nil),              // 56: kronet.v1.DrawnClass
-	nil,                             // 57: kronet.v1.Options.ConstantsEntry
+	(*PropertyFile)(nil),            // 29: kronet.v1.PropertyFile
+	(*AnalyzeResponse)(nil),         // 30: kronet.v1.AnalyzeResponse
+	(*Analysis)(nil),                // 31: kronet.v1.Analysis
+	(*Approximation)(nil),           // 32: kronet.v1.Approximation
+	(*Result)(nil),                  // 33: kronet.v1.Result
+	(*Derivative)(nil),              // 34: kronet.v1.Derivative
+	(*Bounds)(nil),                  // 35: kronet.v1.Bounds
+	(*Witness)(nil),                 // 36: kronet.v1.Witness
+	(*StudyRequest)(nil),            // 37: kronet.v1.StudyRequest
+	(*Sweep)(nil),                   // 38: kronet.v1.Sweep
+	(*StudyResponse)(nil),           // 39: kronet.v1.StudyResponse
+	(*ResumableStudyRequest)(nil),   // 40: kronet.v1.ResumableStudyRequest
+	(*ResumableStart)(nil),          // 41: kronet.v1.ResumableStart
+	(*Committed)(nil),               // 42: kronet.v1.Committed
+	(*CheckpointEvent)(nil),         // 43: kronet.v1.CheckpointEvent
+	(*StudyEnd)(nil),                // 44: kronet.v1.StudyEnd
+	(*Row)(nil),                     // 45: kronet.v1.Row
+	(*States)(nil),                  // 46: kronet.v1.States
+	(*ConvertRequest)(nil),          // 47: kronet.v1.ConvertRequest
+	(*ConvertResponse)(nil),         // 48: kronet.v1.ConvertResponse
+	(*Conversion)(nil),              // 49: kronet.v1.Conversion
+	(*File)(nil),                    // 50: kronet.v1.File
+	(*DrawRequest)(nil),             // 51: kronet.v1.DrawRequest
+	(*DrawResponse)(nil),            // 52: kronet.v1.DrawResponse
+	(*Drawing)(nil),                 // 53: kronet.v1.Drawing
+	(*DrawnNode)(nil),               // 54: kronet.v1.DrawnNode
+	(*Point)(nil),                   // 55: kronet.v1.Point
+	(*DrawnArc)(nil),                // 56: kronet.v1.DrawnArc
+	(*PlaceSet)(nil),                // 57: kronet.v1.PlaceSet
+	(*DrawnClass)(nil),              // 58: kronet.v1.DrawnClass
+	nil,                             // 59: kronet.v1.Options.ConstantsEntry
 }
 var file_kronet_v1_kronet_proto_depIdxs = []int32{
 	4,  // 0: kronet.v1.GetCapabilitiesResponse.formats:type_name -> kronet.v1.Format
-	57, // 1: kronet.v1.Options.constants:type_name -> kronet.v1.Options.ConstantsEntry
+	59, // 1: kronet.v1.Options.constants:type_name -> kronet.v1.Options.ConstantsEntry
 	0,  // 2: kronet.v1.Diagnostic.severity:type_name -> kronet.v1.Severity
 	9,  // 3: kronet.v1.Diagnostic.location:type_name -> kronet.v1.Location
 	5,  // 4: kronet.v1.LoadRequest.model:type_name -> kronet.v1.Model
@@ -4795,77 +4997,80 @@ var file_kronet_v1_kronet_proto_depIdxs = []int32{
 	27, // 28: kronet.v1.StateSpace.bounds:type_name -> kronet.v1.PlaceBound
 	5,  // 29: kronet.v1.AnalyzeRequest.model:type_name -> kronet.v1.Model
 	6,  // 30: kronet.v1.AnalyzeRequest.options:type_name -> kronet.v1.Options
-	7,  // 31: kronet.v1.AnalyzeResponse.progress:type_name -> kronet.v1.Progress
-	8,  // 32: kronet.v1.AnalyzeResponse.diagnostic:type_name -> kronet.v1.Diagnostic
-	30, // 33: kronet.v1.AnalyzeResponse.result:type_name -> kronet.v1.Analysis
-	10, // 34: kronet.v1.Analysis.model:type_name -> kronet.v1.ModelSummary
-	32, // 35: kronet.v1.Analysis.results:type_name -> kronet.v1.Result
-	19, // 36: kronet.v1.Analysis.lumping:type_name -> kronet.v1.Lumping
-	31, // 37: kronet.v1.Analysis.approximation:type_name -> kronet.v1.Approximation
-	33, // 38: kronet.v1.Result.bounds:type_name -> kronet.v1.Bounds
-	34, // 39: kronet.v1.Result.witness:type_name -> kronet.v1.Witness
-	5,  // 40: kronet.v1.StudyRequest.model:type_name -> kronet.v1.Model
-	6,  // 41: kronet.v1.StudyRequest.options:type_name -> kronet.v1.Options
-	36, // 42: kronet.v1.StudyRequest.sweeps:type_name -> kronet.v1.Sweep
-	7,  // 43: kronet.v1.StudyResponse.progress:type_name -> kronet.v1.Progress
-	8,  // 44: kronet.v1.StudyResponse.diagnostic:type_name -> kronet.v1.Diagnostic
-	42, // 45: kronet.v1.StudyResponse.result:type_name -> kronet.v1.StudyEnd
-	43, // 46: kronet.v1.StudyResponse.row:type_name -> kronet.v1.Row
-	44, // 47: kronet.v1.StudyResponse.states:type_name -> kronet.v1.States
-	41, // 48: kronet.v1.StudyResponse.checkpoint:type_name -> kronet.v1.CheckpointEvent
-	39, // 49: kronet.v1.ResumableStudyRequest.start:type_name -> kronet.v1.ResumableStart
-	40, // 50: kronet.v1.ResumableStudyRequest.committed:type_name -> kronet.v1.Committed
-	35, // 51: kronet.v1.ResumableStart.study:type_name -> kronet.v1.StudyRequest
-	30, // 52: kronet.v1.Row.analysis:type_name -> kronet.v1.Analysis
-	8,  // 53: kronet.v1.Row.warnings:type_name -> kronet.v1.Diagnostic
-	5,  // 54: kronet.v1.ConvertRequest.model:type_name -> kronet.v1.Model
-	6,  // 55: kronet.v1.ConvertRequest.options:type_name -> kronet.v1.Options
-	7,  // 56: kronet.v1.ConvertResponse.progress:type_name -> kronet.v1.Progress
-	8,  // 57: kronet.v1.ConvertResponse.diagnostic:type_name -> kronet.v1.Diagnostic
-	47, // 58: kronet.v1.ConvertResponse.result:type_name -> kronet.v1.Conversion
-	48, // 59: kronet.v1.ConvertResponse.piece:type_name -> kronet.v1.File
-	10, // 60: kronet.v1.Conversion.model:type_name -> kronet.v1.ModelSummary
-	48, // 61: kronet.v1.Conversion.files:type_name -> kronet.v1.File
-	5,  // 62: kronet.v1.DrawRequest.model:type_name -> kronet.v1.Model
-	6,  // 63: kronet.v1.DrawRequest.options:type_name -> kronet.v1.Options
-	7,  // 64: kronet.v1.DrawResponse.progress:type_name -> kronet.v1.Progress
-	8,  // 65: kronet.v1.DrawResponse.diagnostic:type_name -> kronet.v1.Diagnostic
-	51, // 66: kronet.v1.DrawResponse.result:type_name -> kronet.v1.Drawing
-	10, // 67: kronet.v1.Drawing.model:type_name -> kronet.v1.ModelSummary
-	52, // 68: kronet.v1.Drawing.places:type_name -> kronet.v1.DrawnNode
-	52, // 69: kronet.v1.Drawing.transitions:type_name -> kronet.v1.DrawnNode
-	54, // 70: kronet.v1.Drawing.arcs:type_name -> kronet.v1.DrawnArc
-	55, // 71: kronet.v1.Drawing.components:type_name -> kronet.v1.PlaceSet
-	56, // 72: kronet.v1.Drawing.classes:type_name -> kronet.v1.DrawnClass
-	53, // 73: kronet.v1.DrawnNode.position:type_name -> kronet.v1.Point
-	1,  // 74: kronet.v1.DrawnArc.kind:type_name -> kronet.v1.ArcKind
-	53, // 75: kronet.v1.DrawnArc.bends:type_name -> kronet.v1.Point
-	55, // 76: kronet.v1.DrawnClass.replicas:type_name -> kronet.v1.PlaceSet
-	2,  // 77: kronet.v1.KronetService.GetCapabilities:input_type -> kronet.v1.GetCapabilitiesRequest
-	16, // 78: kronet.v1.KronetService.Inspect:input_type -> kronet.v1.InspectRequest
-	24, // 79: kronet.v1.KronetService.Count:input_type -> kronet.v1.CountRequest
-	28, // 80: kronet.v1.KronetService.Analyze:input_type -> kronet.v1.AnalyzeRequest
-	35, // 81: kronet.v1.KronetService.Study:input_type -> kronet.v1.StudyRequest
-	38, // 82: kronet.v1.KronetService.ResumableStudy:input_type -> kronet.v1.ResumableStudyRequest
-	45, // 83: kronet.v1.KronetService.Convert:input_type -> kronet.v1.ConvertRequest
-	49, // 84: kronet.v1.KronetService.Draw:input_type -> kronet.v1.DrawRequest
-	11, // 85: kronet.v1.KronetService.Load:input_type -> kronet.v1.LoadRequest
-	14, // 86: kronet.v1.KronetService.Unload:input_type -> kronet.v1.UnloadRequest
-	3,  // 87: kronet.v1.KronetService.GetCapabilities:output_type -> kronet.v1.GetCapabilitiesResponse
-	17, // 88: kronet.v1.KronetService.Inspect:output_type -> kronet.v1.InspectResponse
-	25, // 89: kronet.v1.KronetService.Count:output_type -> kronet.v1.CountResponse
-	29, // 90: kronet.v1.KronetService.Analyze:output_type -> kronet.v1.AnalyzeResponse
-	37, // 91: kronet.v1.KronetService.Study:output_type -> kronet.v1.StudyResponse
-	37, // 92: kronet.v1.KronetService.ResumableStudy:output_type -> kronet.v1.StudyResponse
-	46, // 93: kronet.v1.KronetService.Convert:output_type -> kronet.v1.ConvertResponse
-	50, // 94: kronet.v1.KronetService.Draw:output_type -> kronet.v1.DrawResponse
-	12, // 95: kronet.v1.KronetService.Load:output_type -> kronet.v1.LoadResponse
-	15, // 96: kronet.v1.KronetService.Unload:output_type -> kronet.v1.UnloadResponse
-	87, // [87:97] is the sub-list for method output_type
-	77, // [77:87] is the sub-list for method input_type
-	77, // [77:77] is the sub-list for extension type_name
-	77, // [77:77] is the sub-list for extension extendee
-	0,  // [0:77] is the sub-list for field type_name
+	29, // 31: kronet.v1.AnalyzeRequest.property_files:type_name -> kronet.v1.PropertyFile
+	7,  // 32: kronet.v1.AnalyzeResponse.progress:type_name -> kronet.v1.Progress
+	8,  // 33: kronet.v1.AnalyzeResponse.diagnostic:type_name -> kronet.v1.Diagnostic
+	31, // 34: kronet.v1.AnalyzeResponse.result:type_name -> kronet.v1.Analysis
+	10, // 35: kronet.v1.Analysis.model:type_name -> kronet.v1.ModelSummary
+	33, // 36: kronet.v1.Analysis.results:type_name -> kronet.v1.Result
+	19, // 37: kronet.v1.Analysis.lumping:type_name -> kronet.v1.Lumping
+	32, // 38: kronet.v1.Analysis.approximation:type_name -> kronet.v1.Approximation
+	35, // 39: kronet.v1.Result.bounds:type_name -> kronet.v1.Bounds
+	36, // 40: kronet.v1.Result.witness:type_name -> kronet.v1.Witness
+	34, // 41: kronet.v1.Result.derivatives:type_name -> kronet.v1.Derivative
+	5,  // 42: kronet.v1.StudyRequest.model:type_name -> kronet.v1.Model
+	6,  // 43: kronet.v1.StudyRequest.options:type_name -> kronet.v1.Options
+	38, // 44: kronet.v1.StudyRequest.sweeps:type_name -> kronet.v1.Sweep
+	29, // 45: kronet.v1.StudyRequest.property_files:type_name -> kronet.v1.PropertyFile
+	7,  // 46: kronet.v1.StudyResponse.progress:type_name -> kronet.v1.Progress
+	8,  // 47: kronet.v1.StudyResponse.diagnostic:type_name -> kronet.v1.Diagnostic
+	44, // 48: kronet.v1.StudyResponse.result:type_name -> kronet.v1.StudyEnd
+	45, // 49: kronet.v1.StudyResponse.row:type_name -> kronet.v1.Row
+	46, // 50: kronet.v1.StudyResponse.states:type_name -> kronet.v1.States
+	43, // 51: kronet.v1.StudyResponse.checkpoint:type_name -> kronet.v1.CheckpointEvent
+	41, // 52: kronet.v1.ResumableStudyRequest.start:type_name -> kronet.v1.ResumableStart
+	42, // 53: kronet.v1.ResumableStudyRequest.committed:type_name -> kronet.v1.Committed
+	37, // 54: kronet.v1.ResumableStart.study:type_name -> kronet.v1.StudyRequest
+	31, // 55: kronet.v1.Row.analysis:type_name -> kronet.v1.Analysis
+	8,  // 56: kronet.v1.Row.warnings:type_name -> kronet.v1.Diagnostic
+	5,  // 57: kronet.v1.ConvertRequest.model:type_name -> kronet.v1.Model
+	6,  // 58: kronet.v1.ConvertRequest.options:type_name -> kronet.v1.Options
+	7,  // 59: kronet.v1.ConvertResponse.progress:type_name -> kronet.v1.Progress
+	8,  // 60: kronet.v1.ConvertResponse.diagnostic:type_name -> kronet.v1.Diagnostic
+	49, // 61: kronet.v1.ConvertResponse.result:type_name -> kronet.v1.Conversion
+	50, // 62: kronet.v1.ConvertResponse.piece:type_name -> kronet.v1.File
+	10, // 63: kronet.v1.Conversion.model:type_name -> kronet.v1.ModelSummary
+	50, // 64: kronet.v1.Conversion.files:type_name -> kronet.v1.File
+	5,  // 65: kronet.v1.DrawRequest.model:type_name -> kronet.v1.Model
+	6,  // 66: kronet.v1.DrawRequest.options:type_name -> kronet.v1.Options
+	7,  // 67: kronet.v1.DrawResponse.progress:type_name -> kronet.v1.Progress
+	8,  // 68: kronet.v1.DrawResponse.diagnostic:type_name -> kronet.v1.Diagnostic
+	53, // 69: kronet.v1.DrawResponse.result:type_name -> kronet.v1.Drawing
+	10, // 70: kronet.v1.Drawing.model:type_name -> kronet.v1.ModelSummary
+	54, // 71: kronet.v1.Drawing.places:type_name -> kronet.v1.DrawnNode
+	54, // 72: kronet.v1.Drawing.transitions:type_name -> kronet.v1.DrawnNode
+	56, // 73: kronet.v1.Drawing.arcs:type_name -> kronet.v1.DrawnArc
+	57, // 74: kronet.v1.Drawing.components:type_name -> kronet.v1.PlaceSet
+	58, // 75: kronet.v1.Drawing.classes:type_name -> kronet.v1.DrawnClass
+	55, // 76: kronet.v1.DrawnNode.position:type_name -> kronet.v1.Point
+	1,  // 77: kronet.v1.DrawnArc.kind:type_name -> kronet.v1.ArcKind
+	55, // 78: kronet.v1.DrawnArc.bends:type_name -> kronet.v1.Point
+	57, // 79: kronet.v1.DrawnClass.replicas:type_name -> kronet.v1.PlaceSet
+	2,  // 80: kronet.v1.KronetService.GetCapabilities:input_type -> kronet.v1.GetCapabilitiesRequest
+	16, // 81: kronet.v1.KronetService.Inspect:input_type -> kronet.v1.InspectRequest
+	24, // 82: kronet.v1.KronetService.Count:input_type -> kronet.v1.CountRequest
+	28, // 83: kronet.v1.KronetService.Analyze:input_type -> kronet.v1.AnalyzeRequest
+	37, // 84: kronet.v1.KronetService.Study:input_type -> kronet.v1.StudyRequest
+	40, // 85: kronet.v1.KronetService.ResumableStudy:input_type -> kronet.v1.ResumableStudyRequest
+	47, // 86: kronet.v1.KronetService.Convert:input_type -> kronet.v1.ConvertRequest
+	51, // 87: kronet.v1.KronetService.Draw:input_type -> kronet.v1.DrawRequest
+	11, // 88: kronet.v1.KronetService.Load:input_type -> kronet.v1.LoadRequest
+	14, // 89: kronet.v1.KronetService.Unload:input_type -> kronet.v1.UnloadRequest
+	3,  // 90: kronet.v1.KronetService.GetCapabilities:output_type -> kronet.v1.GetCapabilitiesResponse
+	17, // 91: kronet.v1.KronetService.Inspect:output_type -> kronet.v1.InspectResponse
+	25, // 92: kronet.v1.KronetService.Count:output_type -> kronet.v1.CountResponse
+	30, // 93: kronet.v1.KronetService.Analyze:output_type -> kronet.v1.AnalyzeResponse
+	39, // 94: kronet.v1.KronetService.Study:output_type -> kronet.v1.StudyResponse
+	39, // 95: kronet.v1.KronetService.ResumableStudy:output_type -> kronet.v1.StudyResponse
+	48, // 96: kronet.v1.KronetService.Convert:output_type -> kronet.v1.ConvertResponse
+	52, // 97: kronet.v1.KronetService.Draw:output_type -> kronet.v1.DrawResponse
+	12, // 98: kronet.v1.KronetService.Load:output_type -> kronet.v1.LoadResponse
+	15, // 99: kronet.v1.KronetService.Unload:output_type -> kronet.v1.UnloadResponse
+	90, // [90:100] is the sub-list for method output_type
+	80, // [80:90] is the sub-list for method input_type
+	80, // [80:80] is the sub-list for extension type_name
+	80, // [80:80] is the sub-list for extension extendee
+	0,  // [0:80] is the sub-list for field type_name
 }
 
 func init() { file_kronet_v1_kronet_proto_init() }
@@ -4894,17 +5099,17 @@ func file_kronet_v1_kronet_proto_init() {
 		(*CountResponse_Diagnostic)(nil),
 		(*CountResponse_Result)(nil),
 	}
-	file_kronet_v1_kronet_proto_msgTypes[27].OneofWrappers = []any{
+	file_kronet_v1_kronet_proto_msgTypes[28].OneofWrappers = []any{
 		(*AnalyzeResponse_Progress)(nil),
 		(*AnalyzeResponse_Diagnostic)(nil),
 		(*AnalyzeResponse_Result)(nil),
 	}
-	file_kronet_v1_kronet_proto_msgTypes[30].OneofWrappers = []any{
+	file_kronet_v1_kronet_proto_msgTypes[31].OneofWrappers = []any{
 		(*Result_Number)(nil),
 		(*Result_Truth)(nil),
 		(*Result_Count)(nil),
 	}
-	file_kronet_v1_kronet_proto_msgTypes[35].OneofWrappers = []any{
+	file_kronet_v1_kronet_proto_msgTypes[37].OneofWrappers = []any{
 		(*StudyResponse_Progress)(nil),
 		(*StudyResponse_Diagnostic)(nil),
 		(*StudyResponse_Result)(nil),
@@ -4912,26 +5117,26 @@ func file_kronet_v1_kronet_proto_init() {
 		(*StudyResponse_States)(nil),
 		(*StudyResponse_Checkpoint)(nil),
 	}
-	file_kronet_v1_kronet_proto_msgTypes[36].OneofWrappers = []any{
+	file_kronet_v1_kronet_proto_msgTypes[38].OneofWrappers = []any{
 		(*ResumableStudyRequest_Start)(nil),
 		(*ResumableStudyRequest_Piece)(nil),
 		(*ResumableStudyRequest_Committed)(nil),
 		(*ResumableStudyRequest_Interrupt)(nil),
 	}
-	file_kronet_v1_kronet_proto_msgTypes[39].OneofWrappers = []any{
+	file_kronet_v1_kronet_proto_msgTypes[41].OneofWrappers = []any{
 		(*CheckpointEvent_Read)(nil),
 		(*CheckpointEvent_Piece)(nil),
 		(*CheckpointEvent_Commit)(nil),
 		(*CheckpointEvent_Notice)(nil),
 	}
-	file_kronet_v1_kronet_proto_msgTypes[41].OneofWrappers = []any{}
-	file_kronet_v1_kronet_proto_msgTypes[44].OneofWrappers = []any{
+	file_kronet_v1_kronet_proto_msgTypes[43].OneofWrappers = []any{}
+	file_kronet_v1_kronet_proto_msgTypes[46].OneofWrappers = []any{
 		(*ConvertResponse_Progress)(nil),
 		(*ConvertResponse_Diagnostic)(nil),
 		(*ConvertResponse_Result)(nil),
 		(*ConvertResponse_Piece)(nil),
 	}
-	file_kronet_v1_kronet_proto_msgTypes[48].OneofWrappers = []any{
+	file_kronet_v1_kronet_proto_msgTypes[50].OneofWrappers = []any{
 		(*DrawResponse_Progress)(nil),
 		(*DrawResponse_Diagnostic)(nil),
 		(*DrawResponse_Result)(nil),
@@ -4942,7 +5147,7 @@ func file_kronet_v1_kronet_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kronet_v1_kronet_proto_rawDesc), len(file_kronet_v1_kronet_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   56,
+			NumMessages:   58,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

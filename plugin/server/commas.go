@@ -3,10 +3,15 @@ package server
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/plugin/internal/comma"
+	"github.com/kronet-pn/kronet/pnml/source"
 )
 
 // readQueries respells decimal commas in place. Results show the queries as they were read.
@@ -30,6 +35,18 @@ func (t *task) readValue(what, value string) (string, error) {
 	}
 	t.warn(warnings)
 	return read, err
+}
+
+// refuseListForInteger shows how to write a list where an integer constant was given a value such as 2,4.
+func refuseListForInteger(net *petri.Net, given map[string]string) error {
+	for _, c := range net.Constants {
+		value := strings.TrimSpace(given[c.Name])
+		x, err := strconv.ParseFloat(source.DecimalPoint(value), 64)
+		if c.Integer && err == nil && strings.Contains(value, ",") && x != math.Trunc(x) {
+			return diag.Errorf(diag.BadUsage, "constant %q is a whole number, and %s is not; to sweep it write -c '%[1]s=[%[2]s]'", c.Name, value)
+		}
+	}
+	return nil
 }
 
 func (t *task) readConstants(constants map[string]string) (err error) {

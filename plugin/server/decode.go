@@ -2,6 +2,7 @@ package server
 
 import (
 	"cmp"
+	"maps"
 	"runtime"
 
 	"github.com/kronet-pn/kronet/adapters"
@@ -30,16 +31,21 @@ func (s *service) prepare(t *task, source *pb.Model, settings *pb.Options) (*ada
 		Progress:         t.report,
 		Certify:          settings.GetCertify(),
 		ObserveVanishing: settings.GetObserveVanishing(),
+		Sensitivity:      settings.GetSensitivity(),
 		Cells:            int(settings.GetCells()),
 	}
 	if options.Threads > maxThreads {
 		return nil, options, diag.Errorf(diag.BadUsage, "%d threads are more than the limit of %d", options.Threads, maxThreads)
 	}
+	typed := maps.Clone(options.Constants)
 	if err := t.readConstants(options.Constants); err != nil {
 		return nil, options, err
 	}
 	a, err := s.admit(t, source)
 	if err != nil {
+		return nil, options, err
+	}
+	if err := refuseListForInteger(a.model.Net, typed); err != nil {
 		return nil, options, err
 	}
 	used, running := s.pool.Usage()

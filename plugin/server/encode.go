@@ -38,7 +38,7 @@ func encodeProgress(progress engine.Progress) *pb.Progress {
 }
 
 func encodeLocation(at diag.Location) *pb.Location {
-	return &pb.Location{Node: text(at.Node), Line: int32(at.Line), Text: text(at.Text), Column: int32(at.Column)}
+	return &pb.Location{Node: text(at.Node), Line: int32(at.Line), Text: text(at.Text), Column: int32(at.Column), File: text(at.File)}
 }
 
 func encodeError(err error) *pb.Diagnostic {

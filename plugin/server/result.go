@@ -47,6 +47,9 @@ func encodeResult(result engine.Result) *pb.Result {
 	if result.Witness != nil {
 		encoded.Witness = &pb.Witness{Transitions: texts(result.Witness)}
 	}
+	for _, d := range result.Derivatives {
+		encoded.Derivatives = append(encoded.Derivatives, &pb.Derivative{Constant: text(d.Constant), Value: d.Value, Elasticity: d.Elasticity})
+	}
 	switch result.Kind {
 	case engine.NumberValue:
 		encoded.Value = &pb.Result_Number{Number: result.Number}

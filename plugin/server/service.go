@@ -44,6 +44,7 @@ func (s *service) GetCapabilities(context.Context, *pb.GetCapabilitiesRequest) (
 		Formats:               encodeFormats(adapters.Formats()),
 		MaxRequestBytes:       int64(s.maxRequestBytes()),
 		DefaultMaxMemoryBytes: s.defaultLimit,
+		Features:              []string{plugin.SensitivityFeature, plugin.PropertyFilesFeature},
 	}, nil
 }
 
@@ -87,7 +88,15 @@ func (s *service) Analyze(request *pb.AnalyzeRequest, stream pb.KronetService_An
 		if err := t.readQueries(request.GetQueries()); err != nil {
 			return nil, err
 		}
-		analysis, err := engine.Analyze(t.ctx, model.Net, request.GetQueries(), options)
+		files, err := t.readPropertyFiles(request.GetPropertyFiles())
+		if err != nil {
+			return nil, err
+		}
+		var analysis *engine.Analysis
+		err = engine.Study(t.ctx, model.Net, engine.Request{Queries: request.GetQueries(), PropertyFiles: files}, options, func(row engine.Row) error {
+			analysis = row.Analysis
+			return nil
+		})
 		if err != nil {
 			return nil, err
 		}

@@ -21,8 +21,13 @@ func (s *service) study(t *task, request *pb.StudyRequest, checkpoint *engine.Ch
 	if err != nil {
 		return nil, err
 	}
+	decoded := decodeStudy(request, send)
+	decoded.PropertyFiles, err = t.readPropertyFiles(request.GetPropertyFiles())
+	if err != nil {
+		return nil, err
+	}
 	options.Checkpoint = checkpoint
-	err = engine.Study(t.ctx, net, decodeStudy(request, send), options, func(row engine.Row) error {
+	err = engine.Study(t.ctx, net, decoded, options, func(row engine.Row) error {
 		// The reader's warnings go with the first row, which the host keeps whatever follows.
 		t.warn(row.Warnings)
 		encoded := &pb.Row{

@@ -32,7 +32,7 @@ func (o Options) Key() string {
 func (s *study) memoKey(group []point) string {
 	options := s.Options
 	options.Constants = s.constants(group[0])
-	return fmt.Sprint(options.Key(), s.Distribution, s.States != nil)
+	return fmt.Sprint(options.Key(), s.Distribution, s.States != nil, s.declaredKey())
 }
 
 // Bytes estimates the memory that m holds. It is 0 if m is empty.

@@ -46,11 +46,14 @@ func newStudy(net *petri.Net, request Request, options Options) (*study, error) 
 	s := &study{request, options, &extended, net}
 	given := s.constants(s.first())
 	for _, name := range slices.Sorted(maps.Keys(given)) {
-		if !slices.ContainsFunc(net.Constants, func(c petri.Constant) bool { return c.Name == name }) {
+		named := func(c petri.Constant) bool { return c.Name == name }
+		if !slices.ContainsFunc(net.Constants, named) && !slices.ContainsFunc(request.declared, named) {
 			extended.Constants = append(extended.Constants, petri.Constant{Name: name})
 		}
 	}
-	for _, added := range extended.Constants[len(net.Constants):] {
+	undeclared := extended.Constants[len(net.Constants):]
+	extended.Constants = append(extended.Constants, request.declared...)
+	for _, added := range undeclared {
 		if err := s.checkUsed(added.Name, net); err != nil {
 			return nil, err
 		}
@@ -90,10 +93,12 @@ func (s *study) checkUsed(name string, written *petri.Net) error {
 	if row.scope != nil && row.scope.WasRead(name) {
 		return nil
 	}
-	if err != nil && diag.KindOf(err) == diag.BadQuery {
+	if err != nil && (diag.KindOf(err) == diag.BadQuery || row.scope == nil && len(s.declared) > 0) {
 		return err // It may hide the use.
 	}
-	_, err = model.BindConstants(written, map[string]string{name: "0"})
+	declaring := *written
+	declaring.Constants = slices.Concat(written.Constants, s.declared)
+	_, err = model.BindConstants(&declaring, map[string]string{name: "0"})
 	return err
 }
 

@@ -25,6 +25,9 @@ type Request struct {
 	Times        []string
 	Distribution bool
 	States       func(States) error
+
+	// declared are the constants that property files add to the net.
+	declared []petri.Constant
 }
 
 // Options are the settings of a request.

@@ -36,8 +36,10 @@ type Config struct {
 	Lump   bool
 	// Net and Exponential are those of host.Model.
 	Net, Exponential string
-	Queries          []string
-	Sweeps           []host.Sweep
+	// Queries and PropertyFiles are those of host.Request.
+	Queries       []string
+	PropertyFiles []host.PropertyFile
+	Sweeps        []host.Sweep
 	// Options and Timeout hold for each item. By default the jobs share the cores and the memory equally.
 	Options host.Options
 	Timeout time.Duration

@@ -50,11 +50,11 @@ func (p *Plan) Merge(ctx context.Context) (Tally, error) {
 
 func (p *Plan) summarize(ctx context.Context, out *store, lines *draft, sheet *csv.Writer) (Tally, error) {
 	tally := Tally{}
-	_ = sheet.Write(p.config.headings()) // Error reports it.
+	_ = sheet.Write(p.headings()) // Error reports it.
 	for it, content := range p.contents(ctx, Shard{}) {
 		for _, l := range p.lines(it, p.outcome(out, it, content)) {
 			tally[l.Status]++
-			if err := cmp.Or(encodeLine(lines, l), sheet.Write(p.config.cells(l))); err != nil {
+			if err := cmp.Or(encodeLine(lines, l), sheet.Write(p.cells(l))); err != nil {
 				return nil, err
 			}
 		}

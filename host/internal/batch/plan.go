@@ -19,6 +19,7 @@ const maxPoints = 1_000_000
 // Plan is the items of a batch, in a fixed order.
 type Plan struct {
 	config   Config
+	asked    listing
 	question string
 	sources  []*source
 	// points counts the combinations of swept values.
@@ -39,7 +40,11 @@ type item struct {
 func NewPlan(ctx context.Context, config Config) (*Plan, error) {
 	config.MaxUnpacked = cmp.Or(config.MaxUnpacked, DefaultMaxUnpacked)
 	config.Sweeps = slices.Clone(config.Sweeps)
-	p := &Plan{config: config, question: config.question(), points: 1}
+	asked, err := config.list()
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{config: config, asked: asked, question: config.question(asked), points: 1}
 	swept := map[string]bool{}
 	for i := range config.Sweeps {
 		sweep := &config.Sweeps[i]

@@ -10,13 +10,14 @@ import (
 // question is everything in the Config that bears on the answer for an item. Its digest is in the
 // stored records, so the text for a given Config must never change, or finished work is done again.
 // It looks like Go because the first release printed these values with %#v.
-func (c Config) question() string {
+func (c Config) question(asked listing) string {
 	o := c.Options
 	return fmt.Sprintf("[]interface {}{%q, %q, %t, %q, %q, %#v, "+
 		"host.Options{Constants:%#v, Engine:%q, NoLumping:%t, Epsilon:%#v, Certify:%t, ObserveVanishing:%t, Cells:%d, Untimed:%t, "+
-		"Threads:0, MaxMemory:0, Progress:(func(host.Progress))(nil)%s}}",
-		c.Mode, c.Format, c.Lump, c.Net, c.Exponential, c.Queries,
-		o.Constants, o.Engine, o.NoLumping, o.Epsilon, o.Certify, o.ObserveVanishing, o.Cells, o.Untimed, laterOptions(o))
+		"Threads:0, MaxMemory:0, Progress:(func(host.Progress))(nil)%s}}%s",
+		c.Mode, c.Format, c.Lump, c.Net, c.Exponential, asked.queries(),
+		o.Constants, o.Engine, o.NoLumping, o.Epsilon, o.Certify, o.ObserveVanishing, o.Cells, o.Untimed, laterOptions(o),
+		strings.Join(asked.digests, " "))
 }
 
 var (

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/kronet-pn/kronet/host"
+	"github.com/kronet-pn/kronet/host/internal/must"
 )
 
 func TestQuestionAndLimitsAreThoseOfTheRelease(t *testing.T) {
@@ -19,10 +20,10 @@ func TestQuestionAndLimitsAreThoseOfTheRelease(t *testing.T) {
 	}
 	const end = `Threads:0, MaxMemory:0, Progress:(func(host.Progress))(nil)}}`
 	for got, want := range map[string]string{
-		Config{Mode: States}.question(): `[]interface {}{"states", "", false, "", "", []string(nil), ` +
+		Config{Mode: States}.question(listing{}): `[]interface {}{"states", "", false, "", "", []string(nil), ` +
 			`host.Options{Constants:map[string]string(nil), Engine:"", NoLumping:false, Epsilon:0, ` +
 			`Certify:false, ObserveVanishing:false, Cells:0, Untimed:false, ` + end,
-		full.question(): `[]interface {}{"convert", "pnml", true, "né\"t", "all", []string{"a", "b\n"}, ` +
+		full.question(must.Get(full.list())): `[]interface {}{"convert", "pnml", true, "né\"t", "all", []string{"a", "b\n"}, ` +
 			`host.Options{Constants:map[string]string{"K":"1", "N":"2"}, Engine:"auto", NoLumping:true, Epsilon:1e-08, ` +
 			`Certify:true, ObserveVanishing:true, Cells:50, Untimed:true, ` + end,
 		full.limits(): "1m30s 1024",
@@ -65,12 +66,26 @@ func TestOptionsPrintTheSameInEveryRun(t *testing.T) {
 }
 
 func TestQuestionKnowsEveryFieldOfConfig(t *testing.T) {
-	inQuestion := []string{"Mode", "Format", "Lump", "Net", "Exponential", "Queries", "Options"}
+	inQuestion := []string{"Mode", "Format", "Lump", "Net", "Exponential", "Queries", "PropertyFiles", "Options"}
 	// Inputs and Sweeps are in the name of each item.
 	elsewhere := []string{"Inputs", "Sweeps", "OutDir", "Timeout", "Jobs", "MaxUnpacked", "Plugin"}
 	for field := range reflect.TypeFor[Config]().Fields() {
 		if !slices.Contains(inQuestion, field.Name) && !slices.Contains(elsewhere, field.Name) {
 			t.Errorf("if Config.%s can change an answer, add it to the question where it is not zero; then list it here", field.Name)
 		}
+	}
+}
+
+func TestOnlyAPlainFileIsTheQuestionOfItsQueries(t *testing.T) {
+	question := func(text string) string {
+		c := Config{Queries: []string{"a", "d"}, PropertyFiles: []host.PropertyFile{{Name: "f", Data: []byte(text), Position: 1}}}
+		return c.question(must.Get(c.list()))
+	}
+	single := Config{Queries: []string{"a", "b > 0", "c", "d"}}
+	if got, want := question(" b > 0 // note\nc;"), single.question(must.Get(single.list())); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+	if question("const b = 1; b > 0; c") == question("const b = 2; b > 0; c") {
+		t.Error("the value of a constant is no part of the question")
 	}
 }

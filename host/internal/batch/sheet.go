@@ -3,9 +3,12 @@ package batch
 import (
 	"cmp"
 	"encoding/json"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/kronet-pn/kronet/host"
 	"github.com/kronet-pn/kronet/host/internal/render"
 )
 
@@ -14,6 +17,8 @@ type result struct {
 	Query, Name         string
 	Value, Lower, Upper json.RawMessage
 	Undecided           bool
+	// Derivatives and Elasticities are by constant.
+	Derivatives, Elasticities map[string]json.RawMessage
 }
 
 // stateColumns are the fields of "states" that a mode has.
@@ -28,26 +33,38 @@ func (c Config) stateColumns() []string {
 }
 
 // headings names the columns of the CSV summary.
-func (c Config) headings() []string {
+func (p *Plan) headings() []string {
+	c := p.config
 	row := []string{"file"}
 	for _, sweep := range c.Sweeps {
 		row = append(row, render.TextCell(sweep.Constant))
 	}
 	row = append(row, "status", "error", "companion_of", "bytes", "format", "places", "transitions", "engine")
 	row = append(row, c.stateColumns()...)
-	for _, query := range c.Queries {
-		if row = append(row, render.TextCell(query)); c.Options.Certify {
-			row = append(row, render.TextCell(query+" lower"), render.TextCell(query+" upper"))
+	for _, property := range p.asked.properties {
+		name := cmp.Or(property.Name, property.Query)
+		row = append(row, render.TextCell(name))
+		if c.Options.Certify {
+			row = append(row, render.TextCell(name+" lower"), render.TextCell(name+" upper"))
+		}
+		if c.differentiatesByAll() {
+			row = append(row, render.TextCell(name+" derivatives"), render.TextCell(name+" elasticities"))
+			continue
+		}
+		for _, constant := range c.Options.Sensitivity {
+			derivative, elasticity := render.SensitivityHeadings(constant)
+			row = append(row, render.TextCell(name+" "+derivative), render.TextCell(name+" "+elasticity))
 		}
 	}
-	if c.Mode == Analyze && len(c.Queries) == 0 {
+	if c.Mode == Analyze && len(p.asked.properties) == 0 {
 		row = append(row, "values")
 	}
 	return append(row, "outputs", "warnings", "seconds")
 }
 
 // cells follows the headings.
-func (c Config) cells(l line) []string {
+func (p *Plan) cells(l line) []string {
+	c := p.config
 	row := []string{render.TextCell(l.File)}
 	for _, sweep := range c.Sweeps {
 		row = append(row, numeral(l.Constants[sweep.Constant]))
@@ -65,21 +82,22 @@ func (c Config) cells(l line) []string {
 	for _, column := range c.stateColumns() {
 		row = append(row, scalar(states[column]))
 	}
-	row = append(row, c.valueCells(l)...)
+	row = append(row, p.valueCells(l)...)
 	return append(row, listCell(l.Outputs), listCell(l.Warnings), numeral(l.Seconds))
 }
 
 // valueCells has a cell for each query. Without queries every net has results of its own, which share one cell.
-func (c Config) valueCells(l line) (row []string) {
+func (p *Plan) valueCells(l line) (row []string) {
+	c := p.config
 	var results []result
 	_ = json.Unmarshal(l.Results, &results) // A line without them has empty cells.
-	if c.Mode == Analyze && len(c.Queries) == 0 {
+	if c.Mode == Analyze && len(p.asked.properties) == 0 {
 		for _, r := range results {
 			row = append(row, cmp.Or(r.Query, r.Name)+" = "+r.text())
 		}
 		return []string{listCell(row)}
 	}
-	for i := range c.Queries {
+	for i := range p.asked.properties {
 		var r result
 		if i < len(results) {
 			r = results[i]
@@ -87,8 +105,27 @@ func (c Config) valueCells(l line) (row []string) {
 		if row = append(row, r.text()); c.Options.Certify {
 			row = append(row, scalar(r.Lower), scalar(r.Upper))
 		}
+		if c.differentiatesByAll() { // Every net has constants of its own, which share a cell.
+			row = append(row, byConstant(r.Derivatives), byConstant(r.Elasticities))
+			continue
+		}
+		for _, constant := range c.Options.Sensitivity {
+			row = append(row, scalar(r.Derivatives[constant]), scalar(r.Elasticities[constant]))
+		}
 	}
 	return row
+}
+
+func (c Config) differentiatesByAll() bool {
+	return slices.Contains(c.Options.Sensitivity, host.AllConstants)
+}
+
+func byConstant(numbers map[string]json.RawMessage) string {
+	var entries []string
+	for _, constant := range slices.Sorted(maps.Keys(numbers)) {
+		entries = append(entries, constant+" = "+scalar(numbers[constant]))
+	}
+	return listCell(entries)
 }
 
 func (r result) text() string {

@@ -155,7 +155,12 @@ func (w *worker) ask(ctx context.Context, t task, open opener) (_ render.Report,
 		space, err := w.client.Count(ctx, model, options)
 		return render.StateSpace{StateSpace: space}, statesSuffix, err
 	case Analyze:
-		analysis, err := w.client.Analyze(ctx, model, config.Queries, options)
+		var analysis *host.Analysis
+		request := host.Request{Queries: config.Queries, PropertyFiles: config.PropertyFiles}
+		err := w.client.Study(ctx, model, request, options, func(row host.Row) error {
+			analysis = row.Analysis
+			return nil
+		})
 		return render.Analysis{Analysis: analysis}, analysisSuffix, err
 	}
 	conversion, err := w.client.ConvertTo(ctx, model, host.Target{Format: config.Format, Lump: config.Lump, Open: open}, options)

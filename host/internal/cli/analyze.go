@@ -2,6 +2,8 @@ package cli
 
 import (
 	"errors"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -60,12 +62,12 @@ func (a *analysis) addQuestionFlags(flags *pflag.FlagSet) {
 		a.queries = append(a.queries, querySource{text: query})
 		return nil
 	})
-	flags.Func("queries", "a `FILE` with one query per line; repeats", func(path string) error {
+	flags.Func("queries", "a `FILE` of queries, or a PRISM property file; repeats", func(path string) error {
 		a.queries = append(a.queries, querySource{text: path, isFile: true})
 		return nil
 	})
-	flags.FuncP("const", "c", "bind a constant, as `NAME=VALUE`, or sweep it, as NAME=FROM:STEP:TO; repeats", a.bindOrSweep)
-	flags.Func("time", "report at time `T`, or at FROM:STEP:TO (default: the long run)", a.setTime)
+	flags.FuncP("const", "c", "bind a constant, as `NAME=VALUE`, or sweep it, as NAME=FROM:STEP:TO or NAME=[2,4,8]; repeats", a.bindOrSweep)
+	flags.Func("time", "report at time `T`, or at FROM:STEP:TO or [1,2,5] (default: the long run)", a.setTime)
 	flags.BoolVar(&a.request.Distribution, "distribution", false, "also give the token distribution of each place")
 	flags.Func("export-states", "write every marking and its probability to a CSV `FILE`", setPath(&a.statesPath))
 }
@@ -74,6 +76,21 @@ func (a *analysis) addAccuracyFlags(flags *pflag.FlagSet) {
 	flags.Func("epsilon", "relative error `X` allowed in each value (default 1e-6)", a.setEpsilon)
 	flags.BoolVar(&a.options.Certify, "certify", false, "also give proven lower and upper bounds")
 	flags.BoolVar(&a.options.ObserveVanishing, "observe-vanishing", false, "let path formulas see vanishing markings too")
+	flags.Func("sensitivity", "also give each number's derivative by the real constant `NAME`, or by all; repeats", a.addSensitivity)
+}
+
+// addSensitivity takes a name, or several with commas between them.
+func (a *analysis) addSensitivity(names string) error {
+	for name := range strings.SplitSeq(names, ",") {
+		name = strings.TrimSpace(name)
+		if name == "" {
+			return errors.New("expected the name of a constant, or all")
+		}
+		if !slices.Contains(a.options.Sensitivity, name) {
+			a.options.Sensitivity = append(a.options.Sensitivity, name)
+		}
+	}
+	return nil
 }
 
 func setPath(target *string) func(string) error {
@@ -85,27 +102,29 @@ func setPath(target *string) func(string) error {
 	}
 }
 
-func (a *analysis) bindOrSweep(binding string) error {
-	name, value, err := splitBinding(binding)
-	if err != nil || !isRange(value) {
-		return a.bindConstant(binding)
-	}
-	values, err := expandRange(value)
-	a.flagWarnings = append(a.flagWarnings, rangeWarnings(value)...)
-	a.request.Sweeps = append(a.request.Sweeps, host.Sweep{Constant: name, Values: values})
-	return err
+func (a *analysis) bindOrSweep(bindings string) error {
+	return eachBinding(bindings, func(name, value string) error {
+		if !isSweep(value) {
+			return a.bindConstant(name, value)
+		}
+		values, err := expandSweep(value)
+		a.flagWarnings = append(a.flagWarnings, sweepWarnings(value)...)
+		a.request.Sweeps = append(a.request.Sweeps, host.Sweep{Constant: name, Values: values})
+		return err
+	})
 }
 
 func (a *analysis) setTime(text string) error {
 	if a.request.Times != nil {
 		return errors.New("the time is given twice; for a series write FROM:STEP:TO")
 	}
-	if a.timeSwept = isRange(text); !a.timeSwept {
+	a.timeSwept = isSweep(text)
+	if !a.timeSwept {
 		a.request.Times = []string{text}
-		return nil
+		return refuseBareList(text, "--time '")
 	}
-	times, err := expandRange(text)
-	a.flagWarnings = append(a.flagWarnings, rangeWarnings(text)...)
+	times, err := expandSweep(text)
+	a.flagWarnings = append(a.flagWarnings, sweepWarnings(text)...)
 	for _, time := range times {
 		a.request.Times = append(a.request.Times, numeral(time))
 	}

@@ -117,7 +117,7 @@ func (b *batchRun) configure(inputs []string) (err error) {
 	if c.Plugin.Path, err = os.Executable(); err != nil {
 		return fmt.Errorf("cannot find the kronet executable: %w", err)
 	}
-	c.Queries, err = b.readQueries()
+	c.Queries, c.PropertyFiles, err = b.readQueries()
 	return err
 }
 

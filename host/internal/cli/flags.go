@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -11,6 +13,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
 
+	"github.com/kronet-pn/kronet/engine/petri/expr"
 	"github.com/kronet-pn/kronet/host"
 	"github.com/kronet-pn/kronet/host/internal/render"
 	"github.com/kronet-pn/kronet/pnml/source"
@@ -41,7 +44,9 @@ func (s *settings) addJSONFlag(flags *pflag.FlagSet) {
 }
 
 func (s *settings) addConstantFlag(flags *pflag.FlagSet) {
-	flags.FuncP("const", "c", "bind a constant, as `NAME=VALUE`; repeats", s.bindConstant)
+	flags.FuncP("const", "c", "bind a constant, as `NAME=VALUE`; repeats", func(bindings string) error {
+		return eachBinding(bindings, s.bindConstant)
+	})
 }
 
 func (s *settings) addEngineFlags(flags *pflag.FlagSet) {
@@ -56,21 +61,40 @@ func (s *settings) addExplorationFlags(flags *pflag.FlagSet) {
 	flags.Func("max-memory", "memory limit, a `SIZE` such as 4GiB (default: 80% of the machine or cgroup)", s.setMaxMemory)
 }
 
-func splitBinding(binding string) (name, value string, err error) {
-	name, value, _ = strings.Cut(binding, "=")
-	name, value = strings.TrimSpace(name), strings.TrimSpace(value)
-	if name == "" || value == "" {
-		return "", "", errors.New("expected NAME=VALUE")
+// nextBinding finds the comma in N=2,K=3. No value has a comma outside its brackets, but for a decimal one, before a digit.
+var nextBinding = regexp.MustCompile(`^,\s*[\pL_][\pL\pN\pM_]*\s*=`)
+
+// eachBinding calls bind for each NAME=VALUE of a list with commas, as PRISM's -const takes it.
+func eachBinding(bindings string, bind func(name, value string) error) error {
+	var list []string
+	start, depth := 0, 0
+	for _, span := range expr.Lexemes(bindings) {
+		switch at := span[0]; bindings[at] {
+		case '(', '[':
+			depth++
+		case ')', ']':
+			depth--
+		case ',':
+			if depth == 0 && nextBinding.MatchString(bindings[at:]) {
+				list, start = append(list, bindings[start:at]), at+1
+			}
+		}
 	}
-	return name, value, nil
+	for _, binding := range append(list, bindings[start:]) {
+		name, value, _ := strings.Cut(binding, "=")
+		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
+		if name == "" || value == "" {
+			return errors.New("expected NAME=VALUE")
+		}
+		if err := cmp.Or(refuseBareList(value, "-c '"+name+"="), bind(name, value)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-func (s *settings) bindConstant(binding string) error {
-	name, value, err := splitBinding(binding)
-	if err != nil {
-		return err
-	}
-	if isRange(value) {
+func (s *settings) bindConstant(name, value string) error {
+	if isSweep(value) {
 		return errors.New("only analyze and batch can sweep a constant")
 	}
 	if _, bound := s.options.Constants[name]; bound {

@@ -27,7 +27,7 @@ type page struct {
 
 // illustrate adds the net, and the figures that the study did not give. What fails becomes a note.
 func (p *page) illustrate(ctx context.Context, client *host.Client, model host.Model, options host.Options) {
-	options.Constants = p.lastConstants(options.Constants)
+	options.Constants, options.Sensitivity = p.lastConstants(options.Constants), nil
 	drawing, err := client.Draw(ctx, model, options)
 	if err != nil {
 		if len(p.Rows) > 0 {

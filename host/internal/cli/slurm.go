@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math"
@@ -19,6 +20,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/host"
 	"github.com/kronet-pn/kronet/host/internal/batch"
+	"github.com/kronet-pn/kronet/host/internal/files"
 	"github.com/kronet-pn/kronet/host/internal/render"
 	"github.com/kronet-pn/kronet/host/internal/slurm"
 )
@@ -96,13 +98,18 @@ func (b *batchRun) workOnSlurm(ctx context.Context, command *cobra.Command, plan
 	}
 	shards := min(b.slurm.tasks, plan.Count())
 	jobs, threads := cmp.Or(b.config.Jobs, 1), cmp.Or(b.options.Threads, 1)
+	logDir := filepath.Join(realDir, ".kronet", "slurm")
+	task, err := b.taskCommand(jobs, threads, logDir)
+	if err != nil {
+		return err
+	}
 	job := slurm.Job{
-		Command:    b.taskCommand(jobs, threads),
+		Command:    task,
 		Operands:   b.config.Inputs,
 		Shards:     shards,
 		Resources:  b.taskResources(jobs, threads, (plan.Count()-1)/shards+1),
 		Options:    b.slurm.options,
-		LogDir:     filepath.Join(realDir, ".kronet", "slurm"),
+		LogDir:     logDir,
 		Retries:    b.slurm.retries,
 		Unfinished: func() ([]int, error) { return plan.Unfinished(ctx, shards) },
 	}
@@ -116,12 +123,41 @@ func (b *batchRun) workOnSlurm(ctx context.Context, command *cobra.Command, plan
 	return job.Run(ctx)
 }
 
-func (b *batchRun) taskCommand(jobs, threads int) []string {
+// taskCommand is what each task runs. It reads copies of the property files, which are made under dir.
+func (b *batchRun) taskCommand(jobs, threads int, dir string) ([]string, error) {
 	words := []string{b.config.Plugin.Path, "batch", string(b.config.Mode), fmt.Sprint("--jobs=", jobs), fmt.Sprint("--threads=", threads)}
-	for _, query := range b.config.Queries {
-		words = append(words, "--query="+query)
+	properties := b.config.PropertyFiles
+	for _, source := range b.queries {
+		if !source.isFile {
+			words = append(words, "--query="+source.text)
+			continue
+		}
+		path, err := keepCopy(properties[0], dir)
+		if err != nil {
+			return nil, fmt.Errorf("cannot keep a copy of %s for the tasks: %w", source.text, err)
+		}
+		words, properties = append(words, "--queries="+path), properties[1:]
 	}
-	return append(words, b.slurm.forwarded...)
+	return append(words, b.slurm.forwarded...), nil
+}
+
+// keepCopy writes a property file to a folder under dir that is named after its content, and returns its path.
+func keepCopy(file host.PropertyFile, dir string) (string, error) {
+	sum := sha256.Sum256(file.Data)
+	dir = filepath.Join(dir, fmt.Sprintf("properties-%x", sum[:8]))
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return "", err
+	}
+	path := filepath.Join(dir, filepath.Base(file.Name))
+	draft, err := files.NewDraft(path)
+	if err != nil {
+		return "", err
+	}
+	defer draft.Discard()
+	if _, err := draft.Write(file.Data); err != nil {
+		return "", err
+	}
+	return path, draft.Publish()
 }
 
 // taskResources asks for a little more than the limits add up to, so that kronet's own limit

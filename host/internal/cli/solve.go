@@ -81,22 +81,26 @@ func (a *analysis) solve(ctx context.Context, command *cobra.Command, model host
 	return rows.Close(err)
 }
 
-func (a *analysis) readQueries() (queries []string, err error) {
+// readQueries returns the single queries, and the property files with their places among those.
+func (a *analysis) readQueries() (queries []string, properties []host.PropertyFile, err error) {
 	for _, source := range a.queries {
-		listed := []string{source.text}
-		if source.isFile {
-			if listed, err = files.ReadQueries(source.text); err != nil {
-				return nil, err
-			}
+		if !source.isFile {
+			queries = append(queries, source.text)
+			continue
 		}
-		queries = append(queries, listed...)
+		text, err := files.ReadProperties(source.text)
+		if err != nil {
+			return nil, nil, err
+		}
+		properties = append(properties, host.PropertyFile{Name: source.text, Data: text, Position: len(queries)})
 	}
-	return queries, nil
+	return queries, properties, nil
 }
 
 func (a *analysis) readInputs(path string) (request host.Request, _ host.Model, err error) {
 	request = a.request
-	if request.Queries, err = a.readQueries(); err != nil {
+	request.Queries, request.PropertyFiles, err = a.readQueries()
+	if err != nil {
 		return request, host.Model{}, err
 	}
 	input, err := files.ReadModel(path, host.MaxModelBytes)

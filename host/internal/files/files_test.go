@@ -3,7 +3,6 @@ package files
 import (
 	"compress/gzip"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -55,14 +54,6 @@ func TestReadModelFindsItsCompanion(t *testing.T) {
 	}
 }
 
-func TestReadQueriesKeepsQuotedNames(t *testing.T) {
-	t.Chdir(t.TempDir())
-	create(t, "queries", `#"a;b//c" > 0; true // "note; more`)
-	if got, err := ReadQueries("queries"); !slices.Equal(got, []string{`#"a;b//c" > 0`, "true"}) {
-		t.Errorf("got %q, %v", got, err)
-	}
-}
-
 func TestReadRefusesBeyondTheLimit(t *testing.T) {
 	t.Chdir(t.TempDir())
 	create(t, "model", "12345")
@@ -74,19 +65,19 @@ func TestReadRefusesBeyondTheLimit(t *testing.T) {
 	}
 }
 
-func TestReadQueriesInAnyEncoding(t *testing.T) {
+func TestReadPropertiesInAnyEncoding(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for name, content := range map[string]string{
-		"UTF-8":           "// note\n é ;\n\nb",
-		"UTF-8 marked":    "\xef\xbb\xbfé\r\nb\r\n",
+		"UTF-8":           "é\nb",
+		"UTF-8 marked":    "\xef\xbb\xbfé\r\nb",
 		"UTF-16LE":        "\xff\xfe\xe9\x00\n\x00b\x00",
 		"UTF-16BE":        "\xfe\xff\x00\xe9\x00\n\x00b",
 		"UTF-16 unmarked": "\xe9\x00\n\x00b\x00",
-		"gzipped":         gzipped("é // note\r\n\tb\u00a0"),
+		"gzipped":         gzipped("é\r\nb"),
 		"Windows-1252":    "\xe9\rb",
 	} {
 		create(t, name, content)
-		if got, err := ReadQueries(name); !slices.Equal(got, []string{"é", "b"}) {
+		if got, err := ReadProperties(name); string(got) != "é\nb" {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}

@@ -56,7 +56,7 @@ func (a Analysis) tables() []table {
 			witnesses.add(result.Query, cmp.Or(strings.Join(result.Witness, ", "), "(nothing: the initial marking shows it)"))
 		}
 	}
-	return slices.Concat([]table{a.overview()}, lumpingTables(a.Lumping), []table{places, levels, transitions, queries, witnesses, shares, levelShares})
+	return slices.Concat([]table{a.overview()}, lumpingTables(a.Lumping), []table{places, levels, transitions, queries, a.sensitivities(), witnesses, shares, levelShares})
 }
 
 // resultCells has a result's value, then its cells up to the last of the columns that it has.

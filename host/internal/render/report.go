@@ -74,6 +74,9 @@ func messages(warnings []diag.Warning) []string {
 		if warning.Line > 0 {
 			texts[i] = fmt.Sprintf("line %d: %s", warning.Line, warning.Message)
 		}
+		if warning.File != "" {
+			texts[i] = warning.File + ": " + texts[i]
+		}
 	}
 	return texts
 }

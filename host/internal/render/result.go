@@ -118,6 +118,8 @@ type resultJSON struct {
 	Upper          any          `json:"upper,omitempty"`
 	Undecided      bool         `json:"undecided,omitempty"`
 	Witness        []string     `json:"witness,omitzero"`
+	Derivatives    byConstant   `json:"derivatives,omitempty"`
+	Elasticities   byConstant   `json:"elasticities,omitempty"`
 }
 
 func newResultJSON(result host.Result) resultJSON {
@@ -133,6 +135,10 @@ func newResultJSON(result host.Result) resultJSON {
 	}
 	if result.GridError != nil {
 		encoded.GridError = numberJSON(*result.GridError)
+	}
+	for _, d := range result.Derivatives {
+		encoded.Derivatives = encoded.Derivatives.with(d.Constant, d.Value)
+		encoded.Elasticities = encoded.Elasticities.with(d.Constant, d.Elasticity)
 	}
 	if result.Certified {
 		encoded.Lower, encoded.Upper = numberJSON(result.Lower), numberJSON(result.Upper)

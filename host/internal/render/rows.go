@@ -25,7 +25,9 @@ type Rows struct {
 	warned map[string]bool
 	// widths is nil until the header has been written.
 	widths []int
-	kept   []host.Row
+	// derivatives are the columns for sensitivities. The first row fixes them, and makes this not nil.
+	derivatives []column
+	kept        []host.Row
 }
 
 // field is a cell under its heading.
@@ -47,7 +49,7 @@ func (r *Rows) Add(row host.Row) error {
 		return Text(r.Out, report)
 	}
 	r.noteApproximation(row.Approximation)
-	line, columns := r.coordinates(row), report.columnsAmong(rowColumns)
+	line, columns := r.coordinates(row), append(report.columnsAmong(rowColumns), r.derivativeColumns(row)...)
 	for _, result := range row.Results {
 		if !r.Long {
 			line = append(line, r.fields(report, columns, heading(result), result)...)

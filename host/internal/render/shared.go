@@ -2,6 +2,7 @@ package render
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/host"
@@ -28,10 +29,10 @@ func SweepTable(sweeps []host.Sweep, rows []host.Row) Table {
 	style := Rows{Sweeps: sweeps}
 	var t Table
 	for i, row := range rows {
-		line := style.coordinates(row)
+		line, columns := style.coordinates(row), slices.Concat(rowColumns, style.derivativeColumns(row))
 		for _, result := range row.Results {
 			if !result.Subject.InDistribution() {
-				line = append(line, style.fields(Analysis{row.Analysis, row.Time}, rowColumns, heading(result), result)...)
+				line = append(line, style.fields(Analysis{row.Analysis, row.Time}, columns, heading(result), result)...)
 			}
 		}
 		cells := make([]string, len(line))

@@ -50,13 +50,16 @@ type Content struct {
 // page is what the template sees.
 type page struct {
 	Title, Policy, Version, Failure, Moment string
-	Style                                   template.CSS
-	Script                                  template.JS
-	Overview                                [][]string
-	Warnings, Notes                         []string
-	Net                                     *picture
-	Curves, Distributions                   []chart
-	Tables, Figures, Structure              []render.Table
+	// SweptAt says which row the Elasticities are of.
+	SweptAt                    string
+	Elasticities               []ranking
+	Style                      template.CSS
+	Script                     template.JS
+	Overview                   [][]string
+	Warnings, Notes            []string
+	Net                        *picture
+	Curves, Distributions      []chart
+	Tables, Figures, Structure []render.Table
 }
 
 // Write writes the page. Laying out a large net ends early, with an error, if ctx is done.
@@ -76,6 +79,7 @@ func Write(ctx context.Context, w io.Writer, c Content) error {
 	}
 	p.addResults(c)
 	p.addCurves(c)
+	p.addElasticities(c)
 	p.addDistributions(c.Figures)
 	functions := template.FuncMap{"px": pixels, "text": render.Harmless}
 	return template.Must(template.New("page").Funcs(functions).Parse(pageTemplate)).Execute(w, p)

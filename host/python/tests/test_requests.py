@@ -34,6 +34,31 @@ def test_sweep() -> None:
     assert tuple(seen) == rows
 
 
+QUEUE = ROOT / "host" / "testdata" / "queue.pnml"
+
+
+def test_a_list_of_values_is_a_sweep(client: kronet.Client) -> None:
+    rows = client.study(QUEUE, "S=? [ #Jobs=0 ]", constants={"K": [1, 3]}).rows
+    assert [row.constants for row in rows] == [{"K": 1}, {"K": 3}]
+    assert [row.analysis.results[0].value for row in rows] == pytest.approx([2 / 3, 8 / 15])
+    with pytest.raises(TypeError, match="study"):
+        client.analyze(QUEUE, constants={"K": [1, 3]})
+
+
+def test_property_files(client: kronet.Client, tmp_path: Path) -> None:
+    file = tmp_path / "queue.props"
+    file.write_text('const int n;\n"level": S=? [ #Jobs = n ];\n', encoding="utf-16")
+    results = client.analyze(QUEUE, "count(true)", properties=[file, b'"rest": 1 - "level"'], constants={"n": 0}).results
+    assert [r.name for r in results] == ["", "level", "rest"]
+    assert [r.value for r in results] == pytest.approx([3, 4 / 7, 3 / 7])
+    rows = client.study(QUEUE, properties=file, sweeps={"n": [1, 2]}).rows
+    assert [row.analysis.results[0].value for row in rows] == pytest.approx([2 / 7, 1 / 7])
+    with pytest.raises(kronet.InputError, match="has no value") as failed:
+        client.analyze(QUEUE, properties=file)
+    at = failed.value.diagnostic
+    assert (at.file, at.line, at.column) == (str(file), 2, 24)
+
+
 def test_states_agree_with_the_distribution(client: kronet.Client) -> None:
     (row,) = client.study(KANBAN, constants={"N": 1}, times=[2.5], states=True, distribution=True).rows
     column = row.states.places.index("Machine1")

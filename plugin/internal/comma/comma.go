@@ -106,11 +106,11 @@ func numberAround(text string, spans [][2]int, i int) (number, bool) {
 
 func listingAfter(opening string) listing {
 	switch opening {
-	case "U[", "F[", "G[", "X[", "C[", "mod(", "pow(":
+	case "U[", "W[", "R[", "F[", "G[", "X[", "C[", "mod(", "pow(":
 		return pair
 	case "log(":
 		return oneOrTwo
-	case "min(", "max(":
+	case "min(", "max(", "filter(":
 		return twoOrMore
 	}
 	return single

@@ -9,12 +9,13 @@ from ._client import Client, LoadedModel, connect, launch
 from ._errors import AnalysisError, Diagnostic, InputError, KronetError, UnavailableError
 from ._model import Model
 from ._oneshot import analyze, convert, count, inspect, study
-from ._options import Options, StudyOptions
+from ._options import AnalysisOptions, Options, StudyOptions
 from ._results import (
     Analysis,
     Approximation,
     Capabilities,
     Conversion,
+    Derivative,
     File,
     Format,
     Info,
@@ -36,10 +37,12 @@ from ._transport import TLS
 __all__ = [
     "Analysis",
     "AnalysisError",
+    "AnalysisOptions",
     "Approximation",
     "Capabilities",
     "Client",
     "Conversion",
+    "Derivative",
     "Diagnostic",
     "File",
     "Format",

@@ -10,7 +10,17 @@ from typing import Any, Self, Unpack
 from . import _results
 from ._errors import KronetError, UnavailableError, Warnings, error
 from ._model import Model, Source, as_model
-from ._options import CallOptions, Options, StudyOptions, check, encode, texts
+from ._options import (
+    AnalysisOptions,
+    CallOptions,
+    Options,
+    StudyOptions,
+    check,
+    encode,
+    encode_property_files,
+    encode_sweeps,
+    texts,
+)
 from ._plugin import Plugin, find_program
 from ._results import Analysis, Capabilities, Conversion, Info, ModelSummary, Row, StateSpace, Study
 from ._transport import TLS, Transport
@@ -99,30 +109,32 @@ class Client:
         return LoadedModel(self._transport, as_model(model), options)
 
     def analyze(
-        self, model: Source | LoadedModel, queries: str | Iterable[str] = (), **options: Unpack[Options]
+        self, model: Source | LoadedModel, queries: str | Iterable[str] = (), **options: Unpack[AnalysisOptions]
     ) -> Analysis:
         """Answers the queries; with none, the model's measures, or else all mean tokens and throughputs."""
-        request = pb.AnalyzeRequest(options=encode(options), queries=texts(queries))
+        request = pb.AnalyzeRequest(options=encode(options, AnalysisOptions), queries=texts(queries))
+        self._complete(request, options)
         return _results.decode_analysis(*self._ask("Analyze", request, model, options))
 
     def study(
         self, model: Source | LoadedModel, queries: str | Iterable[str] = (), **options: Unpack[StudyOptions]
     ) -> Study:
         """Analyses over sweeps and times, with token distributions and state probabilities."""
-        sweeps = options.get("sweeps", {})
         request = pb.StudyRequest(
             options=encode(options, StudyOptions),
             queries=texts(queries),
-            sweeps=[pb.Sweep(constant=name, values=list(values)) for name, values in sweeps.items()],
+            sweeps=encode_sweeps(options),
             times=texts(options.get("times", ())),
             distribution=options.get("distribution"),
             states=options.get("states"),
         )
+        self._complete(request, options)
+        swept = [sweep.constant for sweep in request.sweeps]
         rows: list[Row] = []
         runs: list[pb.States] = []
 
         def add_row(message: pb.Row) -> None:
-            rows.append(_results.decode_row(message, sweeps, runs))
+            rows.append(_results.decode_row(message, swept, runs))
             runs.clear()
             if on_row := options.get("on_row"):
                 on_row(rows[-1])
@@ -145,6 +157,14 @@ class Client:
         pieces: list[pb.File] = []
         result, warnings = self._ask("Convert", request, model, options, piece=pieces.append)
         return _results.decode_conversion(result, pieces, warnings)
+
+    def _complete(self, request: pb.AnalyzeRequest | pb.StudyRequest, options: AnalysisOptions) -> None:
+        """Adds the property files, and refuses a request that an older service would answer only in part."""
+        request.property_files.extend(encode_property_files(options, len(request.queries)))
+        used = {"sensitivity": request.options.sensitivity, "property_files": request.property_files}
+        for feature, values in used.items():
+            if values and feature not in self.capabilities().features:
+                raise error("unsupported", f"the service is too old for this request: it does not know {feature}")
 
     def _ask(
         self,

@@ -16,9 +16,11 @@ class Diagnostic:
     line: int | None = None
     text: str | None = None
     column: int | None = None
+    file: str | None = None
+    """The property file at fault. `line` is then in that file, and `text` is the whole line."""
 
     def __str__(self) -> str:
-        parts = {"line": self.line, "node": self.node, "in": self.text, "column": self.column}
+        parts = {"file": self.file, "line": self.line, "node": self.node, "in": self.text, "column": self.column}
         where = ", ".join(f"{label} {value!r}" for label, value in parts.items() if value)
         return f"{self.message} ({where})" if where else self.message
 
@@ -28,7 +30,9 @@ Warnings = tuple[Diagnostic, ...]
 
 def decode_diagnostic(m: pb.Diagnostic) -> Diagnostic:
     at = m.location
-    return Diagnostic(m.kind, m.message, at.node or None, at.line or None, at.text or None, at.column or None)
+    return Diagnostic(
+        m.kind, m.message, at.node or None, at.line or None, at.text or None, at.column or None, at.file or None
+    )
 
 
 def decode_diagnostics(messages: Iterable[pb.Diagnostic]) -> Warnings:

@@ -5,11 +5,11 @@ from typing import Unpack
 
 from ._client import launch
 from ._model import Source
-from ._options import Options, StudyOptions
+from ._options import AnalysisOptions, Options, StudyOptions
 from ._results import Analysis, Conversion, Info, StateSpace, Study
 
 
-def analyze(model: Source, queries: str | Iterable[str] = (), **options: Unpack[Options]) -> Analysis:
+def analyze(model: Source, queries: str | Iterable[str] = (), **options: Unpack[AnalysisOptions]) -> Analysis:
     """Answers queries: Client.analyze on a plugin of its own."""
     with launch() as client:
         return client.analyze(model, queries, **options)

@@ -81,13 +81,22 @@ def decode_lumping(m: pb.Lumping) -> Lumping:
 
 
 @dataclass(frozen=True)
+class Derivative:
+    """How a number y changes with a constant x: `value` is dy/dx, and `elasticity` (x/y) dy/dx, or NaN where y is 0."""
+
+    constant: str
+    value: float
+    elasticity: float
+
+
+@dataclass(frozen=True)
 class Result:
     """The answer to one query: a float, a bool for a formula, or an int for count(…)."""
 
     query: str
     value: float
     name: str
-    """The stored measure's name, or in the default report the node's."""
+    """The name of the stored measure or the property, or in the default report the node's."""
     subject: str
     """mean_tokens, mean_level, throughput, token_probability or level_probability, or empty for a query."""
     tokens: int | None
@@ -105,6 +114,8 @@ class Result:
     """In the distribution of a fluid place, the level whose probability this is."""
     grid_error: float | None = None
     """The estimated absolute error that comes from cutting fluid places into cells."""
+    derivatives: tuple[Derivative, ...] = ()
+    """In the order of `sensitivity`. Under "all" the largest elasticity comes first."""
 
 
 def decode_result(m: pb.Result) -> Result:
@@ -123,6 +134,7 @@ def decode_result(m: pb.Result) -> Result:
         upper=m.bounds.upper if m.HasField("bounds") else None,
         undecided=m.undecided,
         witness=tuple(m.witness.transitions) if m.HasField("witness") else None,
+        derivatives=tuple(Derivative(d.constant, d.value, d.elasticity) for d in m.derivatives),
     )
 
 
@@ -350,8 +362,12 @@ class Capabilities:
     formats: tuple[Format, ...]
     max_request_bytes: int
     default_max_memory_bytes: int
+    features: tuple[str, ...] = ()
+    """The later parts of requests that it knows, such as "sensitivity"."""
 
 
 def decode_capabilities(m: pb.GetCapabilitiesResponse) -> Capabilities:
     formats = (Format(f.name, tuple(f.extensions), f.readable, f.writable, f.description, f.chain) for f in m.formats)
-    return Capabilities(tuple(m.engines), tuple(formats), m.max_request_bytes, m.default_max_memory_bytes)
+    return Capabilities(
+        tuple(m.engines), tuple(formats), m.max_request_bytes, m.default_max_memory_bytes, tuple(m.features)
+    )

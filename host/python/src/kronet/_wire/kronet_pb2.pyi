@@ -32,16 +32,18 @@ class GetCapabilitiesRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class GetCapabilitiesResponse(_message.Message):
-    __slots__ = ("engines", "formats", "max_request_bytes", "default_max_memory_bytes")
+    __slots__ = ("engines", "formats", "max_request_bytes", "default_max_memory_bytes", "features")
     ENGINES_FIELD_NUMBER: _ClassVar[int]
     FORMATS_FIELD_NUMBER: _ClassVar[int]
     MAX_REQUEST_BYTES_FIELD_NUMBER: _ClassVar[int]
     DEFAULT_MAX_MEMORY_BYTES_FIELD_NUMBER: _ClassVar[int]
+    FEATURES_FIELD_NUMBER: _ClassVar[int]
     engines: _containers.RepeatedScalarFieldContainer[str]
     formats: _containers.RepeatedCompositeFieldContainer[Format]
     max_request_bytes: int
     default_max_memory_bytes: int
-    def __init__(self, engines: _Optional[_Iterable[str]] = ..., formats: _Optional[_Iterable[_Union[Format, _Mapping]]] = ..., max_request_bytes: _Optional[int] = ..., default_max_memory_bytes: _Optional[int] = ...) -> None: ...
+    features: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, engines: _Optional[_Iterable[str]] = ..., formats: _Optional[_Iterable[_Union[Format, _Mapping]]] = ..., max_request_bytes: _Optional[int] = ..., default_max_memory_bytes: _Optional[int] = ..., features: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Format(_message.Message):
     __slots__ = ("name", "extensions", "readable", "writable", "description", "chain")
@@ -74,7 +76,7 @@ class Model(_message.Message):
     def __init__(self, data: _Optional[bytes] = ..., handle: _Optional[str] = ..., net: _Optional[str] = ..., companion: _Optional[bytes] = ..., exponential: _Optional[str] = ...) -> None: ...
 
 class Options(_message.Message):
-    __slots__ = ("constants", "engine", "no_lumping", "epsilon", "threads", "max_memory_bytes", "certify", "observe_vanishing", "cells")
+    __slots__ = ("constants", "engine", "no_lumping", "epsilon", "threads", "max_memory_bytes", "certify", "observe_vanishing", "cells", "sensitivity")
     class ConstantsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -91,6 +93,7 @@ class Options(_message.Message):
     CERTIFY_FIELD_NUMBER: _ClassVar[int]
     OBSERVE_VANISHING_FIELD_NUMBER: _ClassVar[int]
     CELLS_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     constants: _containers.ScalarMap[str, str]
     engine: str
     no_lumping: bool
@@ -100,7 +103,8 @@ class Options(_message.Message):
     certify: bool
     observe_vanishing: bool
     cells: int
-    def __init__(self, constants: _Optional[_Mapping[str, str]] = ..., engine: _Optional[str] = ..., no_lumping: _Optional[bool] = ..., epsilon: _Optional[float] = ..., threads: _Optional[int] = ..., max_memory_bytes: _Optional[int] = ..., certify: _Optional[bool] = ..., observe_vanishing: _Optional[bool] = ..., cells: _Optional[int] = ...) -> None: ...
+    sensitivity: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, constants: _Optional[_Mapping[str, str]] = ..., engine: _Optional[str] = ..., no_lumping: _Optional[bool] = ..., epsilon: _Optional[float] = ..., threads: _Optional[int] = ..., max_memory_bytes: _Optional[int] = ..., certify: _Optional[bool] = ..., observe_vanishing: _Optional[bool] = ..., cells: _Optional[int] = ..., sensitivity: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("stage", "fraction", "detail")
@@ -125,16 +129,18 @@ class Diagnostic(_message.Message):
     def __init__(self, severity: _Optional[_Union[Severity, str]] = ..., kind: _Optional[str] = ..., message: _Optional[str] = ..., location: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
 
 class Location(_message.Message):
-    __slots__ = ("node", "line", "text", "column")
+    __slots__ = ("node", "line", "text", "column", "file")
     NODE_FIELD_NUMBER: _ClassVar[int]
     LINE_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
     COLUMN_FIELD_NUMBER: _ClassVar[int]
+    FILE_FIELD_NUMBER: _ClassVar[int]
     node: str
     line: int
     text: str
     column: int
-    def __init__(self, node: _Optional[str] = ..., line: _Optional[int] = ..., text: _Optional[str] = ..., column: _Optional[int] = ...) -> None: ...
+    file: str
+    def __init__(self, node: _Optional[str] = ..., line: _Optional[int] = ..., text: _Optional[str] = ..., column: _Optional[int] = ..., file: _Optional[str] = ...) -> None: ...
 
 class ModelSummary(_message.Message):
     __slots__ = ("name", "format", "places", "transitions")
@@ -325,14 +331,26 @@ class PlaceBound(_message.Message):
     def __init__(self, place: _Optional[str] = ..., min: _Optional[int] = ..., max: _Optional[int] = ...) -> None: ...
 
 class AnalyzeRequest(_message.Message):
-    __slots__ = ("model", "options", "queries")
+    __slots__ = ("model", "options", "queries", "property_files")
     MODEL_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     QUERIES_FIELD_NUMBER: _ClassVar[int]
+    PROPERTY_FILES_FIELD_NUMBER: _ClassVar[int]
     model: Model
     options: Options
     queries: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, model: _Optional[_Union[Model, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., queries: _Optional[_Iterable[str]] = ...) -> None: ...
+    property_files: _containers.RepeatedCompositeFieldContainer[PropertyFile]
+    def __init__(self, model: _Optional[_Union[Model, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., queries: _Optional[_Iterable[str]] = ..., property_files: _Optional[_Iterable[_Union[PropertyFile, _Mapping]]] = ...) -> None: ...
+
+class PropertyFile(_message.Message):
+    __slots__ = ("name", "data", "position")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    data: bytes
+    position: int
+    def __init__(self, name: _Optional[str] = ..., data: _Optional[bytes] = ..., position: _Optional[int] = ...) -> None: ...
 
 class AnalyzeResponse(_message.Message):
     __slots__ = ("progress", "diagnostic", "result")
@@ -379,7 +397,7 @@ class Approximation(_message.Message):
     def __init__(self, ranks: _Optional[_Iterable[int]] = ..., max_rank: _Optional[int] = ..., memory_bytes: _Optional[int] = ..., truncation_error: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("query", "name", "subject", "number", "truth", "count", "method", "iterations", "estimated_error", "bounds", "undecided", "witness", "tokens", "level", "grid_error")
+    __slots__ = ("query", "name", "subject", "number", "truth", "count", "method", "iterations", "estimated_error", "bounds", "undecided", "witness", "tokens", "level", "grid_error", "derivatives")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
@@ -395,6 +413,7 @@ class Result(_message.Message):
     TOKENS_FIELD_NUMBER: _ClassVar[int]
     LEVEL_FIELD_NUMBER: _ClassVar[int]
     GRID_ERROR_FIELD_NUMBER: _ClassVar[int]
+    DERIVATIVES_FIELD_NUMBER: _ClassVar[int]
     query: str
     name: str
     subject: str
@@ -410,7 +429,18 @@ class Result(_message.Message):
     tokens: int
     level: float
     grid_error: float
-    def __init__(self, query: _Optional[str] = ..., name: _Optional[str] = ..., subject: _Optional[str] = ..., number: _Optional[float] = ..., truth: _Optional[bool] = ..., count: _Optional[str] = ..., method: _Optional[str] = ..., iterations: _Optional[int] = ..., estimated_error: _Optional[float] = ..., bounds: _Optional[_Union[Bounds, _Mapping]] = ..., undecided: _Optional[bool] = ..., witness: _Optional[_Union[Witness, _Mapping]] = ..., tokens: _Optional[int] = ..., level: _Optional[float] = ..., grid_error: _Optional[float] = ...) -> None: ...
+    derivatives: _containers.RepeatedCompositeFieldContainer[Derivative]
+    def __init__(self, query: _Optional[str] = ..., name: _Optional[str] = ..., subject: _Optional[str] = ..., number: _Optional[float] = ..., truth: _Optional[bool] = ..., count: _Optional[str] = ..., method: _Optional[str] = ..., iterations: _Optional[int] = ..., estimated_error: _Optional[float] = ..., bounds: _Optional[_Union[Bounds, _Mapping]] = ..., undecided: _Optional[bool] = ..., witness: _Optional[_Union[Witness, _Mapping]] = ..., tokens: _Optional[int] = ..., level: _Optional[float] = ..., grid_error: _Optional[float] = ..., derivatives: _Optional[_Iterable[_Union[Derivative, _Mapping]]] = ...) -> None: ...
+
+class Derivative(_message.Message):
+    __slots__ = ("constant", "value", "elasticity")
+    CONSTANT_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    ELASTICITY_FIELD_NUMBER: _ClassVar[int]
+    constant: str
+    value: float
+    elasticity: float
+    def __init__(self, constant: _Optional[str] = ..., value: _Optional[float] = ..., elasticity: _Optional[float] = ...) -> None: ...
 
 class Bounds(_message.Message):
     __slots__ = ("lower", "upper")
@@ -427,7 +457,7 @@ class Witness(_message.Message):
     def __init__(self, transitions: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class StudyRequest(_message.Message):
-    __slots__ = ("model", "options", "queries", "sweeps", "times", "distribution", "states", "syntax")
+    __slots__ = ("model", "options", "queries", "sweeps", "times", "distribution", "states", "syntax", "property_files")
     MODEL_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     QUERIES_FIELD_NUMBER: _ClassVar[int]
@@ -436,6 +466,7 @@ class StudyRequest(_message.Message):
     DISTRIBUTION_FIELD_NUMBER: _ClassVar[int]
     STATES_FIELD_NUMBER: _ClassVar[int]
     SYNTAX_FIELD_NUMBER: _ClassVar[int]
+    PROPERTY_FILES_FIELD_NUMBER: _ClassVar[int]
     model: Model
     options: Options
     queries: _containers.RepeatedScalarFieldContainer[str]
@@ -444,7 +475,8 @@ class StudyRequest(_message.Message):
     distribution: bool
     states: bool
     syntax: str
-    def __init__(self, model: _Optional[_Union[Model, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., queries: _Optional[_Iterable[str]] = ..., sweeps: _Optional[_Iterable[_Union[Sweep, _Mapping]]] = ..., times: _Optional[_Iterable[str]] = ..., distribution: _Optional[bool] = ..., states: _Optional[bool] = ..., syntax: _Optional[str] = ...) -> None: ...
+    property_files: _containers.RepeatedCompositeFieldContainer[PropertyFile]
+    def __init__(self, model: _Optional[_Union[Model, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., queries: _Optional[_Iterable[str]] = ..., sweeps: _Optional[_Iterable[_Union[Sweep, _Mapping]]] = ..., times: _Optional[_Iterable[str]] = ..., distribution: _Optional[bool] = ..., states: _Optional[bool] = ..., syntax: _Optional[str] = ..., property_files: _Optional[_Iterable[_Union[PropertyFile, _Mapping]]] = ...) -> None: ...
 
 class Sweep(_message.Message):
     __slots__ = ("constant", "values")

@@ -16,6 +16,7 @@ final class Events {
   static <M, R> R read(
       Iterator<? extends Message> stream,
       Consumer<Progress> listener,
+      Consumer<io.github.kronetpn.kronet.v1.Row> rows,
       Class<M> resultType,
       BiFunction<M, List<Diagnostic>, R> decode)
       throws KronetException {
@@ -30,6 +31,8 @@ final class Events {
             throw new KronetException(Kind.named(d.getKind()), Diagnostic.decode(d), warnings);
           }
           warnings.add(Diagnostic.decode(d));
+        } else if (event instanceof io.github.kronetpn.kronet.v1.Row row) {
+          rows.accept(row);
         } else if (resultType.isInstance(event)) {
           result = resultType.cast(event);
         }

@@ -3,9 +3,13 @@ package io.github.kronetpn.kronet;
 import com.google.protobuf.Message;
 import io.github.kronetpn.kronet.v1.AnalyzeRequest;
 import io.github.kronetpn.kronet.v1.CountRequest;
+import io.github.kronetpn.kronet.v1.GetCapabilitiesRequest;
 import io.github.kronetpn.kronet.v1.InspectRequest;
 import io.github.kronetpn.kronet.v1.KronetServiceGrpc;
 import io.github.kronetpn.kronet.v1.KronetServiceGrpc.KronetServiceBlockingStub;
+import io.github.kronetpn.kronet.v1.PropertyFile;
+import io.github.kronetpn.kronet.v1.StudyEnd;
+import io.github.kronetpn.kronet.v1.StudyRequest;
 import io.grpc.ChannelCredentials;
 import io.grpc.Context;
 import io.grpc.InsecureChannelCredentials;
@@ -13,12 +17,14 @@ import io.grpc.Metadata;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.MetadataUtils;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
@@ -78,11 +84,37 @@ public final class Kronet implements AutoCloseable {
   public Analysis analyze(Model model, List<String> queries, Options options)
       throws KronetException {
     var request = AnalyzeRequest.newBuilder().setModel(model.message).setOptions(options.message);
+    requireFeatures(options);
+    request.addAllQueries(queries).addAllPropertyFiles(propertyFiles(options, queries.size()));
     return call(
-        stub -> stub.analyze(request.addAllQueries(queries).build()),
+        stub -> stub.analyze(request.build()),
         options,
         io.github.kronetpn.kronet.v1.Analysis.class,
         Analysis::decode);
+  }
+
+  /** Answers queries for each combination of the swept values. */
+  public List<Row> study(Model model, List<String> queries, List<Sweep> sweeps, Options options)
+      throws KronetException {
+    List<Row> rows = new ArrayList<>();
+    study(model, queries, sweeps, options, rows::add);
+    return List.copyOf(rows);
+  }
+
+  /** Passes each row to a listener as soon as it is finished. Rows stay valid if a failure follows. */
+  public void study(
+      Model model, List<String> queries, List<Sweep> sweeps, Options options, Consumer<Row> listener)
+      throws KronetException {
+    var request = StudyRequest.newBuilder().setModel(model.message).setOptions(options.message);
+    requireFeatures(options);
+    request.addAllQueries(queries).addAllPropertyFiles(propertyFiles(options, queries.size()));
+    sweeps.forEach(sweep -> request.addSweeps(sweep.encode()));
+    call(
+        stub -> stub.study(request.build()),
+        options,
+        row -> listener.accept(Row.decode(row, sweeps)),
+        StudyEnd.class,
+        (end, warnings) -> end);
   }
 
   /** Explores the reachable tangible markings. */
@@ -123,9 +155,49 @@ public final class Kronet implements AutoCloseable {
         StateSpace::decode);
   }
 
+  private static List<PropertyFile> propertyFiles(Options options, int position) {
+    return options.propertyFiles.stream()
+        .map(file -> file.toBuilder().setPosition(position).build())
+        .toList();
+  }
+
+  /** Refuses a request that an older kronet would answer only in part. */
+  private void requireFeatures(Options options) throws KronetException {
+    List<String> missing = new ArrayList<>();
+    if (options.message.getSensitivityCount() > 0) {
+      missing.add("sensitivity");
+    }
+    if (!options.propertyFiles.isEmpty()) {
+      missing.add("property_files");
+    }
+    if (missing.isEmpty()) {
+      return;
+    }
+    try {
+      var request = GetCapabilitiesRequest.getDefaultInstance();
+      missing.removeAll(stub(options).getCapabilities(request).getFeaturesList());
+    } catch (StatusRuntimeException e) {
+      throw explain(e, Thread.currentThread().isInterrupted());
+    }
+    if (!missing.isEmpty()) {
+      String message = "kronet is too old for this request: it does not know " + missing.get(0);
+      throw new KronetException(Kind.UNSUPPORTED, message, null);
+    }
+  }
+
   private <M, R> R call(
       Function<KronetServiceBlockingStub, Iterator<? extends Message>> method,
       Options options,
+      Class<M> resultType,
+      BiFunction<M, List<Diagnostic>, R> decode)
+      throws KronetException {
+    return call(method, options, row -> {}, resultType, decode);
+  }
+
+  private <M, R> R call(
+      Function<KronetServiceBlockingStub, Iterator<? extends Message>> method,
+      Options options,
+      Consumer<io.github.kronetpn.kronet.v1.Row> rows,
       Class<M> resultType,
       BiFunction<M, List<Diagnostic>, R> decode)
       throws KronetException {
@@ -139,7 +211,7 @@ public final class Kronet implements AutoCloseable {
       } finally {
         scope.detach(outer);
       }
-      return Events.read(stream, options.progress, resultType, decode);
+      return Events.read(stream, options.progress, rows, resultType, decode);
     } catch (StatusRuntimeException e) {
       throw explain(e, parent.isCancelled() || Thread.currentThread().isInterrupted());
     }

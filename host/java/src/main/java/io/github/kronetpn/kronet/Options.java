@@ -1,6 +1,13 @@
 package io.github.kronetpn.kronet;
 
+import com.google.protobuf.ByteString;
+import io.github.kronetpn.kronet.v1.PropertyFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 
@@ -8,9 +15,11 @@ import java.util.function.Consumer;
 public final class Options {
   /** kronet's defaults, with no time limit. */
   public static final Options DEFAULTS =
-      new Options(io.github.kronetpn.kronet.v1.Options.getDefaultInstance(), p -> {}, null, null);
+      new Options(
+          io.github.kronetpn.kronet.v1.Options.getDefaultInstance(), List.of(), p -> {}, null, null);
 
   final io.github.kronetpn.kronet.v1.Options message;
+  final List<PropertyFile> propertyFiles;
   final Consumer<Progress> progress;
   /** Null for none. */
   final Cancellation cancellation;
@@ -19,10 +28,12 @@ public final class Options {
 
   private Options(
       io.github.kronetpn.kronet.v1.Options message,
+      List<PropertyFile> propertyFiles,
       Consumer<Progress> progress,
       Cancellation cancellation,
       Duration timeout) {
     this.message = message;
+    this.propertyFiles = propertyFiles;
     this.progress = progress;
     this.cancellation = cancellation;
     this.timeout = timeout;
@@ -78,6 +89,23 @@ public final class Options {
     return with(message.toBuilder().setObserveVanishing(observe));
   }
 
+  /** Adds each number's derivatives by these real constants, or by every one for "all". */
+  public Options withSensitivity(String... constants) {
+    return with(message.toBuilder().addAllSensitivity(List.of(constants)));
+  }
+
+  /** Reads a PRISM property file. Its properties are answered after the queries and earlier files. */
+  public Options withPropertyFile(Path file) throws IOException {
+    return withPropertyFile(file.toString(), Files.readAllBytes(file));
+  }
+
+  /** Adds the content of a PRISM property file, under the name that errors are to give it. */
+  public Options withPropertyFile(String name, byte[] data) {
+    var files = new ArrayList<>(propertyFiles);
+    files.add(PropertyFile.newBuilder().setName(name).setData(ByteString.copyFrom(data)).build());
+    return new Options(message, List.copyOf(files), progress, cancellation, timeout);
+  }
+
   /** Sets the number of cells in each fluid place. */
   public Options withCells(int cells) {
     return with(message.toBuilder().setCells(cells));
@@ -85,20 +113,20 @@ public final class Options {
 
   /** Reports progress on the calling thread. What the listener throws ends the request. */
   public Options withProgress(Consumer<Progress> listener) {
-    return new Options(message, Objects.requireNonNull(listener), cancellation, timeout);
+    return new Options(message, propertyFiles, Objects.requireNonNull(listener), cancellation, timeout);
   }
 
   /** Lets any thread stop the request. */
   public Options withCancellation(Cancellation signal) {
-    return new Options(message, progress, Objects.requireNonNull(signal), timeout);
+    return new Options(message, propertyFiles, progress, Objects.requireNonNull(signal), timeout);
   }
 
   /** Fails the request with {@link Kind#TIME_LIMIT} if it takes longer. */
   public Options withTimeout(Duration limit) {
-    return new Options(message, progress, cancellation, Objects.requireNonNull(limit));
+    return new Options(message, propertyFiles, progress, cancellation, Objects.requireNonNull(limit));
   }
 
   private Options with(io.github.kronetpn.kronet.v1.Options.Builder changed) {
-    return new Options(changed.build(), progress, cancellation, timeout);
+    return new Options(changed.build(), propertyFiles, progress, cancellation, timeout);
   }
 }

@@ -8,7 +8,7 @@ import java.util.OptionalDouble;
 /**
  * The answer to one query.
  *
- * @param name the stored measure's name, or in the default report the node's
+ * @param name the name of the stored measure or the property, or in the default report the node's
  * @param subject in the default report "mean_tokens", "mean_level" or "throughput", else empty
  * @param value a Double, which may be infinite, a Boolean or a BigInteger
  * @param estimatedError the estimated relative error of a number
@@ -16,6 +16,7 @@ import java.util.OptionalDouble;
  * @param bounds present for a certified number
  * @param undecided a value was too close to its threshold to tell, and was taken as equal to it
  * @param witness a firing sequence from the initial marking that shows the truth
+ * @param derivatives in the order asked for; under "all" the largest elasticity comes first
  */
 public record Result(
     String query,
@@ -27,7 +28,33 @@ public record Result(
     OptionalDouble gridError,
     Optional<Bounds> bounds,
     boolean undecided,
-    Optional<List<String>> witness) {
+    Optional<List<String>> witness,
+    List<Derivative> derivatives) {
+
+  /** Makes a result without derivatives. */
+  public Result(
+      String query,
+      String name,
+      String subject,
+      Object value,
+      String method,
+      double estimatedError,
+      OptionalDouble gridError,
+      Optional<Bounds> bounds,
+      boolean undecided,
+      Optional<List<String>> witness) {
+    this(
+        query, name, subject, value, method, estimatedError, gridError, bounds, undecided, witness,
+        List.of());
+  }
+
+  /**
+   * How a number y changes with a constant x.
+   *
+   * @param value dy/dx
+   * @param elasticity (x/y) dy/dx, or NaN where y is 0
+   */
+  public record Derivative(String constant, double value, double elasticity) {}
 
   /** Bounds that are proven to enclose a number. */
   public record Bounds(double lower, double upper) {}
@@ -54,7 +81,10 @@ public record Result(
         r.getUndecided(),
         r.hasWitness()
             ? Optional.of(List.copyOf(r.getWitness().getTransitionsList()))
-            : Optional.empty());
+            : Optional.empty(),
+        r.getDerivativesList().stream()
+            .map(d -> new Derivative(d.getConstant(), d.getValue(), d.getElasticity()))
+            .toList());
   }
 
   /** Returns the value of a numerical query; throws IllegalStateException for any other. */

@@ -13,8 +13,10 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.math.BigInteger;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalDouble;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -39,6 +41,23 @@ class RequestTest {
   @AfterAll
   static void close() {
     kronet.close();
+  }
+
+  @Test
+  void sweepsAPropertyFileOverLists() throws Exception {
+    byte[] text = "const int n;\n\"level\": S=? [ #Jobs = n ];".getBytes(StandardCharsets.UTF_16);
+    Options options = Options.DEFAULTS.withPropertyFile("queue.props", text);
+    var sweeps = List.of(Sweep.of("K", 1, 3), Sweep.of("n", 0, 1));
+    List<Row> rows = kronet.study(Model.read(QUEUE), List.of("count(true)"), sweeps, options);
+    assertEquals(4, rows.size());
+    assertEquals(Map.of("K", 3.0, "n", 1.0), rows.get(3).constants());
+    Result level = rows.get(3).analysis().results().get(1);
+    assertEquals("level", level.name());
+    assertEquals(4.0 / 15, level.number(), 1e-6);
+    Diagnostic unbound =
+        assertFails(Kind.BAD_QUERY, () -> kronet.analyze(Model.read(QUEUE), List.of(), options))
+            .diagnostic();
+    assertEquals(List.of("queue.props", 2, 24), List.of(unbound.file(), unbound.line(), unbound.column()));
   }
 
   @Test
