@@ -61,7 +61,7 @@ func isFunction(word string) bool {
 			return true
 		}
 	}
-	return word == "pow"
+	return word == "pow" || word == "round"
 }
 
 // endsOperand reports whether a minus after token subtracts. After a temporal operator it is a sign.

@@ -23,6 +23,9 @@ func (c *Checker) boundAll(f *query.Formula, precision solve.Precision) (bounds,
 		}
 		return c.bound(p, precision, f.Threshold)
 	}
+	if hasNestedRate(f) {
+		return c.boundNestedMean(f, precision)
+	}
 	if f.Kind == query.Variance {
 		return c.boundVariance(f, precision)
 	}
@@ -55,14 +58,15 @@ func (c *Checker) boundMean(f *query.Formula, terms []term, precision solve.Prec
 		return bounds{}, err
 	}
 	lost, err := part(losses, nil)
-	return difference(gained, lost), err
+	return difference(gained, lost, f.Horizon.Kind == query.UntilGoal), err
 }
 
-// difference is the interval difference a − b. Where a is infinite, so is the result.
-func difference(a, b bounds) bounds {
+// difference is the interval difference a − b. For a reward until a goal, a is infinite where the goal may be missed,
+// and so is the result.
+func difference(a, b bounds, untilGoal bool) bounds {
 	at := func(state int) (float64, float64) {
 		low, high := a.at(state)
-		if math.IsInf(low, 1) {
+		if untilGoal && math.IsInf(low, 1) {
 			return low, high
 		}
 		least, most := b.at(state)
@@ -84,10 +88,11 @@ func (c *Checker) bound(p *problem, precision solve.Precision, threshold *query.
 		return bounds{}, err
 	}
 	c.effort.Add(values.Effort)
+	c.unproven = c.unproven || !values.Proven
 	at := func(state int) (low, high float64) {
 		value := values.X[state]
 		switch {
-		case p.within != nil && !p.within.Has(state):
+		case p.within != nil && !p.within.Has(state) && (p.weights == nil || !p.ones.Has(state)):
 			return value, value
 		case earning.Has(state):
 			return math.SmallestNonzeroFloat64, math.Inf(1)

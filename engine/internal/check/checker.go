@@ -2,6 +2,7 @@ package check
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/checkpoint"
 	"github.com/kronet-pn/kronet/engine/internal/job"
@@ -45,6 +46,8 @@ type Checker struct {
 	warnings []string
 	// undecided is set with a warning that comes from a threshold.
 	undecided bool
+	// unproven is set once the query has used bounds for all states that are only estimates.
+	unproven bool
 }
 
 // New returns a Checker.
@@ -86,7 +89,7 @@ func (c *Checker) open() error {
 	}
 	c.chain, c.solver = opened, solve.New(c.job, opened, c.Certify)
 	c.solver.SaveWith(c.Keeper, len(c.Net.Places))
-	c.explicit = &logic[chain.Set]{Algebra: &bitsets{Checker: c}, compare: c.compareAll, known: map[string]chain.Set{}}
+	c.explicit = &logic[chain.Set]{Algebra: &bitsets{Checker: c}, compare: c.decideAll, known: map[string]chain.Set{}}
 	return nil
 }
 
@@ -95,7 +98,7 @@ func (c *Checker) Answer(formulas []*query.Formula) ([]Answer, error) {
 	c.plan(formulas)
 	answers := make([]Answer, len(formulas))
 	for i, f := range formulas {
-		c.effort, c.warnings, c.undecided = solve.Effort{}, nil, false
+		c.effort, c.warnings, c.undecided, c.unproven = solve.Effort{}, nil, false, false
 		var err error
 		answers[i], err = c.answer(f)
 		if err != nil {
@@ -117,7 +120,7 @@ func (c *Checker) answer(f *query.Formula) (a Answer, err error) {
 			a.Count, err = l.count(f.Args[0])
 		}
 		return a, err
-	case isNumeric(f) && f.Threshold == nil:
+	case f.IsNumber():
 		a.Estimate, err = c.number(f)
 	case isNumeric(f) && !isQualitative(f):
 		a.IsTruth = true
@@ -164,6 +167,25 @@ func (c *Checker) logicFor(f *query.Formula) (Logic, error) {
 	c.effort.Add(solve.Effort{Methods: []string{"graph search"}})
 	err := c.open()
 	return c.explicit, err
+}
+
+// decideAll returns the states that satisfy a formula which sets alone do not decide.
+func (c *Checker) decideAll(f *query.Formula) (chain.Set, error) {
+	switch f.Kind {
+	case query.Comparison:
+		return c.whereTrue(f)
+	case query.Filter:
+		return c.filterStates(f)
+	default:
+		return c.compareAll(f)
+	}
+}
+
+// warn adds a warning to the query under way, unless it has that one.
+func (c *Checker) warn(warning string) {
+	if !slices.Contains(c.warnings, warning) {
+		c.warnings = append(c.warnings, warning)
+	}
 }
 
 // undefined is the error for a function that has no finite value in a state.

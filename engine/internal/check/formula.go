@@ -16,7 +16,13 @@ func isQualitative(f *query.Formula) bool {
 }
 
 func needsNumbers(f *query.Formula) bool {
-	return (isNumeric(f) && !isQualitative(f)) || slices.ContainsFunc(f.Operands(), needsNumbers)
+	own := isNumeric(f) && !isQualitative(f) || f.Kind == query.Comparison || f.Kind == query.Filter && !isQuantified(f)
+	return own || slices.ContainsFunc(f.Operands(), needsNumbers)
+}
+
+// isQuantified reports whether f is a filter that asks whether a condition holds in all, or in some, markings.
+func isQuantified(f *query.Formula) bool {
+	return f.Filter == query.FilterForAll || f.Filter == query.FilterExists
 }
 
 // satisfies compares a value with a threshold.
@@ -32,4 +38,3 @@ func satisfies(value float64, t *query.Threshold) bool {
 		return value >= t.Bound
 	}
 }
-

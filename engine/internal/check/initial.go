@@ -27,7 +27,15 @@ func outOfRange(f *query.Formula) error {
 
 // solveFormula picks the numerical problem for f, and solves it once.
 func (c *Checker) solveFormula(f *query.Formula, precision solve.Precision) (solve.Estimate, error) {
-	if f.Kind == query.Variance {
+	switch expanded := expand(f); {
+	case expanded != nil:
+		return c.estimateExpanded(f, expanded, precision)
+	case f.Kind == query.Filter:
+		x, err := c.filter(f, precision)
+		return solve.Estimate{Value: x.Value, Error: x.Radius(), Proven: !c.unproven}, err
+	case hasNestedRate(f):
+		return c.nestedMean(f, precision)
+	case f.Kind == query.Variance:
 		return c.variance(f, precision)
 	}
 	if inSeries(f) && !c.prefersDistribution(f) {
@@ -49,7 +57,7 @@ func (c *Checker) solveFormula(f *query.Formula, precision solve.Precision) (sol
 
 // mean returns the mean of terms over the horizon of f.
 func (c *Checker) mean(f *query.Formula, terms []term, precision solve.Precision) (solve.Estimate, error) {
-	if f.Kind == query.Steady || f.Horizon.Kind != query.UntilGoal {
+	if f.Kind == query.Steady || f.Horizon.Kind != query.UntilGoal && f.Horizon.Kind != query.Total {
 		distribution, err := c.distribution(f, precision)
 		if err != nil {
 			return solve.Estimate{}, err
@@ -93,6 +101,12 @@ func (c *Checker) solveSigned(f *query.Formula, terms []term, solveFor func(*pro
 	}
 	lost, err := part(losses)
 	for i, loss := range lost {
+		if f.Horizon.Kind == query.Total && math.IsInf(loss.Value, 1) {
+			if math.IsInf(estimates[i].Value, 1) {
+				return nil, diag.Errorf(diag.BadQuery, "%s has no value: both the gains and the losses go on for ever", f.Text)
+			}
+			estimates[i].Error = 0
+		}
 		if e := &estimates[i]; !math.IsInf(e.Value, 1) {
 			e.Value, e.Error, e.Proven = e.Value-loss.Value, e.Error+loss.Error, e.Proven && loss.Proven
 			e.Add(loss.Effort)
@@ -111,7 +125,7 @@ func (c *Checker) solveInitially(p *problem, precision solve.Precision) (solve.E
 	}
 	if p.method == absorbing && !c.Certify {
 		// Forwards, a rare exit does not slow the iteration.
-		defer c.solver.Free(p.rates)
+		defer c.solver.Free(p.rates, p.weights)
 		times, err := c.solver.Sojourn(p.within, precision.Relative)
 		if err != nil {
 			return solve.Estimate{}, err
@@ -147,8 +161,9 @@ func (c *Checker) addKnownParts(p *problem, e solve.Estimate) solve.Estimate {
 	e.Error += (e.Value+e.Error)*p.earlier.Relative + p.earlier.Absolute
 	for _, start := range c.chain.Initial() {
 		if p.ones.Has(start.State) {
-			e.Value += start.Value
-			e.Error += start.Value * sumRoundoff
+			known := start.Value * p.weight(start.State)
+			e.Value += known
+			e.Error += known * (sumRoundoff + p.earlier.Relative)
 		}
 	}
 	e.Proven, e.Effort = e.Proven && p.earlier.Proven, joined(p.earlier.Effort, e.Effort)
@@ -163,6 +178,7 @@ func (c *Checker) fromSeries(f *query.Formula, precision solve.Precision) (solve
 		return s.estimates[at], nil
 	}
 	run := func(p *problem) ([]solve.Estimate, error) {
+		defer c.solver.Free(p.weights)
 		estimates, err := c.solver.Series(c.transient(p), s.horizons, precision)
 		for i, e := range estimates {
 			estimates[i] = c.addKnownParts(p, e)

@@ -50,7 +50,7 @@ func NewLogic[S any](a Algebra[S]) Logic { return &logic[S]{Algebra: a, known: m
 // 1986). known caches the sets by key.
 type logic[S any] struct {
 	Algebra[S]
-	// compare finds the states that meet a numerical threshold.
+	// compare finds the states that satisfy a formula which needs numbers.
 	compare func(*query.Formula) (S, error)
 	known   map[string]S
 	failure error
@@ -66,6 +66,13 @@ func (l *logic[S]) err() error {
 func (l *logic[S]) not(a S) S { return l.Minus(l.All(), a) }
 
 func (l *logic[S]) none() S { return l.not(l.All()) }
+
+func (l *logic[S]) everywhereIf(holds bool) S {
+	if holds {
+		return l.All()
+	}
+	return l.none()
+}
 
 func (l *logic[S]) count(f *query.Formula) (*big.Int, error) {
 	count := l.Count(l.states(f))
@@ -105,6 +112,12 @@ func (l *logic[S]) evaluate(f *query.Formula) S {
 		return l.Satisfying(f.Func)
 	case f.Kind == query.Deadlock:
 		return l.Deadlocks()
+	case f.Kind == query.Initial:
+		return l.Initial()
+	case f.Filter == query.FilterForAll:
+		return l.everywhereIf(l.IsEmpty(l.Minus(l.states(f.Args[1]), l.states(f.Args[0]))))
+	case f.Filter == query.FilterExists:
+		return l.everywhereIf(!l.IsEmpty(l.fold(f.Args, l.And)))
 	case f.Kind == query.Not:
 		return l.not(l.states(f.Args[0]))
 	case f.Kind == query.And:

@@ -32,8 +32,18 @@ type problem struct {
 	horizon solve.Horizon
 	// ones and infinite have the states, outside within, whose values are 1 and infinity.
 	ones, infinite chain.Set
+	// weights, if set, has other values than 1 for the states in ones. It is used up by solving.
+	weights []float64
 	// earlier has the errors and the effort of the steps that gave the rates.
 	earlier solve.Solution
+}
+
+// weight is the value of a state in ones.
+func (p *problem) weight(state int) float64 {
+	if p.weights == nil {
+		return 1
+	}
+	return p.weights[state]
 }
 
 // pathProblem reduces a path probability to a problem. An interval [t, u] with t > 0 takes two steps (Baier, Haverkort,
@@ -48,7 +58,13 @@ func (c *Checker) pathProblem(p *query.Path, precision solve.Precision) (*proble
 	if p.Kind == query.Next {
 		return c.nextProblem(evaluated)
 	}
-	last, err := c.fromNow(evaluated)
+	var last *problem
+	var err error
+	if p.Then != nil {
+		last, err = c.weightedUntil(evaluated, p.Then, precision)
+	} else {
+		last, err = c.fromNow(evaluated)
+	}
 	if err != nil || p.From == 0 {
 		return last, err
 	}
@@ -142,9 +158,15 @@ func (c *Checker) rewardProblem(f *query.Formula, rates []float64) (*problem, er
 	p := &problem{method: longRun, rates: rates, earlier: exact()}
 	switch {
 	case f.Kind == query.Steady || f.Horizon.Kind == query.LongRun:
-	case f.Horizon.Kind == query.UntilGoal:
+	case f.Horizon.Kind == query.UntilGoal || f.Horizon.Kind == query.Total:
 		l := c.explicit
-		goal := l.states(f.Horizon.Goal)
+		var goal chain.Set
+		if f.Horizon.Kind == query.Total {
+			// The total is what is earned until nothing more can be.
+			goal = l.not(c.earning(p))
+		} else {
+			goal = l.states(f.Horizon.Goal)
+		}
 		sure := l.probOne(path[chain.Set]{query.Until, l.All(), goal, 0, math.Inf(1)})
 		p.method, p.within, p.infinite = absorbing, sure.Minus(goal), l.not(sure)
 		solve.Keep(rates, p.within)
@@ -170,7 +192,10 @@ func horizonOf(f *query.Formula) solve.Horizon {
 
 // transient is a timed problem as the solver takes it.
 func (c *Checker) transient(p *problem) solve.Transient {
-	t := solve.Transient{Start: p.rates, Into: p.ones}
+	t := solve.Transient{Start: p.rates}
+	if p.weights == nil {
+		t.Into = p.ones
+	}
 	if p.within != nil {
 		t.Frozen = c.explicit.not(p.within)
 	}
@@ -195,8 +220,9 @@ func (c *Checker) solveAll(p *problem, precision solve.Precision, threshold *que
 		return nil, err
 	}
 	for state := range p.ones.All() {
-		values.X[state] = 1
+		values.X[state] = p.weight(state)
 	}
+	c.solver.Free(p.weights)
 	for state := range p.infinite.All() {
 		values.X[state] = math.Inf(1)
 	}

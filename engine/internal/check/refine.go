@@ -87,7 +87,7 @@ func (c *Checker) zeroOrFail(f *query.Formula, e, first solve.Estimate) (solve.E
 // clamp removes the rounding that would take a probability past 1.
 func clamp(f *query.Formula, e solve.Estimate) solve.Estimate {
 	if f.Kind == query.Probability || f.Kind == query.Steady {
-		e.Value = min(1, e.Value)
+		e.Value = max(0, min(1, e.Value))
 	}
 	return e
 }

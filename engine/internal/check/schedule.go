@@ -31,8 +31,14 @@ type series struct {
 // plan starts a new schedule, with the times of all formulas that can share a run.
 func (a *schedule) plan(formulas []*query.Formula) {
 	a.series, a.rewards = map[string]*series{}, map[solve.Horizon]int{}
+	a.enter(formulas)
+}
+
+func (a *schedule) enter(formulas []*query.Formula) {
 	for _, f := range formulas {
-		if inSeries(f) {
+		if expanded := expand(f); expanded != nil {
+			a.enter(expanded.Args)
+		} else if inSeries(f) && !hasNestedRate(f) {
 			a.seriesOf(f)
 			if f.Reward != nil {
 				a.rewards[horizonOf(f)]++

@@ -3,7 +3,6 @@ package check
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
@@ -79,10 +78,7 @@ func (c *Checker) warnIfMerged(f *query.Formula, r *centred, size float64) {
 	if !r.merged || r.rounding*r.rounding <= c.Epsilon*size {
 		return
 	}
-	warning := fmt.Sprintf("%s: values of the reward that differ only by rounding were taken as equal", f.Text)
-	if !slices.Contains(c.warnings, warning) {
-		c.warnings = append(c.warnings, warning)
-	}
+	c.warn(fmt.Sprintf("%s: values of the reward that differ only by rounding were taken as equal", f.Text))
 }
 
 // variance is the mean squared distance from an estimate of the mean, which subtracts nothing, and exceeds

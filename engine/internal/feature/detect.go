@@ -25,10 +25,11 @@ var Fields = map[string]Feature{
 
 	"Formula.Kind": basic, "Formula.Func": basic, "Formula.Args": basic, "Formula.Path": basic, "Formula.Reward": basic,
 	"Formula.Horizon": basic, "Formula.Threshold": Thresholds, "Formula.Text": basic, "Formula.Warnings": basic,
-	"Formula.Expr": basic,
+	"Formula.Expr": basic, "Formula.Filter": Filters, "Formula.Given": Conditionals,
 
 	"Path.Kind": basic, "Path.Hold": basic, "Path.Goal": basic, "Path.From": basic, "Path.To": basic,
-	"Reward.Rate": basic, "Reward.Impulses": Impulses,
+	"Path.Then": Sequences, "Path.Variable": NestedQuantiles,
+	"Reward.Rate": basic, "Reward.Impulses": Impulses, "Reward.Nested": NestedRewards,
 	"Horizon.Kind": basic, "Horizon.From": basic, "Horizon.To": basic, "Horizon.Goal": basic,
 }
 
@@ -37,11 +38,14 @@ var formulaKinds = map[query.Kind]Feature{
 	query.Exists: PathQuantifiers, query.ForAll: PathQuantifiers, query.Steady: LongRunValues, query.Probability: PathProbabilities,
 	query.Expectation: Expectations, query.Variance: Variances, query.Count: Counts,
 	query.Value: NestedNumbers, query.Arithmetic: NestedNumbers, query.Comparison: NestedNumbers,
+	query.Initial: InitialMarkings, query.Filter: Filters, query.Quantile: NestedQuantiles,
 }
 
 var (
 	pathKinds    = map[query.PathKind]Feature{query.Next: basic, query.Until: basic, query.Globally: basic}
-	horizonKinds = map[query.HorizonKind]Feature{query.LongRun: basic, query.Instant: basic, query.Accumulated: basic, query.UntilGoal: basic}
+	horizonKinds = map[query.HorizonKind]Feature{
+		query.LongRun: basic, query.Instant: basic, query.Accumulated: basic, query.UntilGoal: basic, query.Total: TotalRewards,
+	}
 )
 
 // Of returns the features that a net, which may be nil, and some formulas use. It takes time linear in their size.
@@ -95,6 +99,8 @@ func (d *detector) formula(f *query.Formula) {
 	d.fields(f, &f.Horizon)
 	d.add(ofKind(formulaKinds, f.Kind), true)
 	d.add(ofKind(horizonKinds, f.Horizon.Kind), true)
+	d.add(PassageVariances, f.Kind == query.Variance && f.Horizon.Kind == query.UntilGoal)
+	d.add(MarkingOrder, f.Filter == query.FilterFirst)
 	if f.Path != nil {
 		d.fields(f.Path)
 		d.add(ofKind(pathKinds, f.Path.Kind), true)

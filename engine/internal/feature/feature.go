@@ -41,6 +41,15 @@ const (
 	Counts            Feature = "counts of markings"
 	Thresholds        Feature = "thresholds"
 	Impulses          Feature = "rewards for firings"
+	NestedRewards     Feature = "operators inside rewards"
+	Filters           Feature = "filters"
+	MarkingOrder      Feature = "filters that take the first marking"
+	InitialMarkings   Feature = "formulas with \"init\""
+	Conditionals      Feature = "conditional probabilities and rewards"
+	Sequences         Feature = "paths with one F inside another"
+	TotalRewards      Feature = "total rewards"
+	PassageVariances  Feature = "variances until a goal"
+	NestedQuantiles   Feature = "quantiles inside another operator"
 	NestedNumbers     Feature = "arithmetic on operators inside another operator"
 )
 
@@ -65,6 +74,11 @@ func GSPN() Set {
 // CSL has the features of CSL, CTL and reward formulas. Do not add to it either.
 func CSL() Set {
 	return Set{Connectives, Deadlocks, PathQuantifiers, LongRunValues, PathProbabilities, Expectations, Variances, Counts, Thresholds, Impulses}
+}
+
+// Measures has the features of formulas that go beyond CSL, and that exchanging replicas leaves as they are. Do not add to it.
+func Measures() Set {
+	return Set{NestedNumbers, NestedRewards, Filters, InitialMarkings, Conditionals, Sequences, TotalRewards, PassageVariances}
 }
 
 // With returns the union of s and some more features.

@@ -1,4 +1,4 @@
-// Package measure makes numbers from numbers: it answers arithmetic over queries, on any method.
+// Package measure makes numbers from numbers: it answers arithmetic over queries, and quantiles, on any method.
 //
 // A query such as R{#Jobs}=? [ S ] / R{fire(serve)}=? [ S ] is an expression whose leaves are formulas that a method
 // can answer. All leaves of a problem go to the method together, each once. The expression is then evaluated by
@@ -34,7 +34,7 @@ func (m Method) Solve(ctx context.Context, p *method.Problem, emit func(method.S
 	p.Kept = nil
 	solutions, err := s.solveFirst()
 	if err == nil {
-		err = s.refine()
+		err = s.refine(slices.Concat(s.rows...))
 	}
 	if err != nil {
 		return nil, err
@@ -62,10 +62,8 @@ func (m Method) Solve(ctx context.Context, p *method.Problem, emit func(method.S
 // isComposite reports whether f is made here from the answers to other formulas.
 func isComposite(f *query.Formula) bool {
 	switch f.Kind {
-	case query.Arithmetic, query.Comparison, query.Value:
+	case query.Arithmetic, query.Comparison, query.Value, query.Quantile:
 		return true
-	case query.Not, query.And, query.Or:
-		return slices.ContainsFunc(f.Args, isComposite)
 	default:
 		return false
 	}

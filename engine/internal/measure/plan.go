@@ -21,12 +21,16 @@ type plan struct {
 	owned [][]*leaf
 	// byKey finds the leaf of a formula.
 	byKey map[string]*leaf
+	// quantiles has the leaves that are searched for here, and not given to the method.
+	quantiles []*leaf
 }
 
-// leaf is a formula that the method answers.
+// leaf is a formula that the method answers, or a quantile.
 type leaf struct {
 	formula *query.Formula
 	check.Answer
+	// search is set for a quantile.
+	search *search
 }
 
 func newPlan(p *method.Problem) *plan {
@@ -34,12 +38,16 @@ func newPlan(p *method.Problem) *plan {
 	for i, row := range p.Rows {
 		pl.owned = append(pl.owned, nil)
 		for _, f := range row.Formulas {
-			q := &quantity{formula: f}
-			q.expr = pl.flatten(f, q)
-			pl.rows[i] = append(pl.rows[i], q)
+			pl.rows[i] = append(pl.rows[i], pl.newQuantity(f))
 		}
 	}
 	return pl
+}
+
+func (pl *plan) newQuantity(f *query.Formula) *quantity {
+	q := &quantity{formula: f}
+	q.expr = pl.flatten(f, q)
+	return q
 }
 
 // flatten returns f as one expression, whose holes number the leaves of q.
@@ -48,7 +56,7 @@ func (pl *plan) flatten(f *query.Formula, q *quantity) *expr.Expr {
 		// The initial marking may be vanishing, and a method knows what it leads to.
 		f = &query.Formula{Kind: query.Expectation, Reward: &query.Reward{Rate: f.Func}, Horizon: query.Horizon{Kind: query.Instant}, Text: f.Text}
 	}
-	if !isComposite(f) {
+	if f.Expr == nil {
 		l := pl.leafOf(f)
 		if !slices.Contains(q.leaves, l) {
 			q.leaves = append(q.leaves, l)
@@ -58,9 +66,6 @@ func (pl *plan) flatten(f *query.Formula, q *quantity) *expr.Expr {
 	args := make([]*expr.Expr, len(f.Args))
 	for i, arg := range f.Args {
 		args[i] = pl.flatten(arg, q)
-	}
-	if f.Expr == nil {
-		return expr.New(map[query.Kind]expr.Op{query.Not: expr.Not, query.And: expr.And, query.Or: expr.Or}[f.Kind], args...)
 	}
 	return expr.Rewrite(f.Expr, func(node *expr.Expr) *expr.Expr {
 		if node.Op == expr.Hole {
@@ -73,12 +78,19 @@ func (pl *plan) flatten(f *query.Formula, q *quantity) *expr.Expr {
 // leafOf returns the one leaf for all formulas that are equal to f.
 func (pl *plan) leafOf(f *query.Formula) *leaf {
 	key := f.Key()
-	if pl.byKey[key] == nil {
-		last := len(pl.owned) - 1
-		pl.byKey[key] = &leaf{formula: f}
-		pl.owned[last] = append(pl.owned[last], pl.byKey[key])
+	if known := pl.byKey[key]; known != nil {
+		return known
 	}
-	return pl.byKey[key]
+	l := &leaf{formula: f}
+	pl.byKey[key] = l
+	if f.Kind == query.Quantile {
+		l.search = pl.newSearch(f)
+		pl.quantiles = append(pl.quantiles, l)
+	} else {
+		last := len(pl.owned) - 1
+		pl.owned[last] = append(pl.owned[last], l)
+	}
+	return l
 }
 
 // first is the problem of the first round. It has all the leaves, and the distributions that were asked for.

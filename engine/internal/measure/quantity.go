@@ -3,7 +3,6 @@ package measure
 import (
 	"fmt"
 	"math"
-	"math/big"
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
@@ -26,14 +25,7 @@ func (l *leaf) number() interval.Number {
 	case l.IsTruth:
 		return interval.Truth(l.Truth)
 	case l.Count != nil:
-		value, accuracy := new(big.Float).SetInt(l.Count).Float64()
-		if accuracy == big.Exact {
-			return interval.Exact(value)
-		}
-		if math.IsInf(value, 0) {
-			return interval.Undefined()
-		}
-		return interval.Around(value, math.SmallestNonzeroFloat64)
+		return interval.Whole(l.Count)
 	case l.formula.Kind == query.Probability || l.formula.Kind == query.Steady:
 		return interval.Around(l.Value, l.Error).Clip(0, 1)
 	}
@@ -87,14 +79,19 @@ func (q *quantity) answer(epsilon float64) (check.Answer, error) {
 func (q *quantity) report() (a check.Answer) {
 	a.Proven = true
 	for _, l := range q.leaves {
-		a.Add(l.Effort)
-		a.Proven = a.Proven && (l.Proven || l.Error == 0 && (l.IsTruth || l.Count != nil))
-		a.Undecided = a.Undecided || l.Undecided
-		for _, warning := range l.Warnings {
-			if !slices.Contains(a.Warnings, warning) {
-				a.Warnings = append(a.Warnings, warning)
-			}
-		}
+		merge(&a, l.Answer)
 	}
 	return a
+}
+
+// merge adds to an answer what is to be said about a part of it.
+func merge(whole *check.Answer, part check.Answer) {
+	whole.Add(part.Effort)
+	whole.Proven = whole.Proven && (part.Proven || part.Error == 0 && (part.IsTruth || part.Count != nil))
+	whole.Undecided = whole.Undecided || part.Undecided
+	for _, warning := range part.Warnings {
+		if !slices.Contains(whole.Warnings, warning) {
+			whole.Warnings = append(whole.Warnings, warning)
+		}
+	}
 }

@@ -3,7 +3,6 @@ package measure
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/check"
@@ -37,7 +36,7 @@ type solver struct {
 // run solves one problem, and returns the solution of each row.
 func (s *solver) run(p *method.Problem) (solutions []method.Solution, err error) {
 	p.Kept, s.kept = s.kept, nil
-	s.kept, err = s.method.Solve(s.ctx, p, func(solution method.Solution) error {
+	s.kept, err = Method{s.method}.Solve(s.ctx, p, func(solution method.Solution) error {
 		if s.largest.Solved == nil || solution.Solved != nil && solution.Solved.Cmp(s.largest.Solved) > 0 {
 			s.largest = solution.Summary
 		}
@@ -61,6 +60,11 @@ func (s *solver) solveFirst() ([]method.Solution, error) {
 			l.Answer = solutions[i].Answers[k]
 		}
 	}
+	for _, l := range s.quantiles {
+		if err := s.solveQuantile(l, p.Epsilon); err != nil {
+			return nil, err
+		}
+	}
 	return solutions, nil
 }
 
@@ -68,6 +72,9 @@ func (s *solver) solveFirst() ([]method.Solution, error) {
 func (s *solver) ask(formulas []*query.Formula, epsilon float64) ([]check.Answer, error) {
 	p := &method.Problem{Net: s.problem.Net, Rows: []method.Row{{Formulas: formulas}}, Settings: s.problem.Settings, Key: s.keyOf(formulas)}
 	p.Epsilon = epsilon
+	if err := method.Accept(s.method, Leaves(p)); err != nil {
+		return nil, err
+	}
 	solutions, err := s.run(p)
 	if err != nil {
 		return nil, err
@@ -80,11 +87,11 @@ func (s *solver) keyOf(formulas []*query.Formula) string {
 	return s.problem.Key + (&query.Formula{Args: formulas}).Key()
 }
 
-// refine solves leaves again until every quantity is within epsilon, or the method can do no better.
-func (s *solver) refine() error {
+// refine solves leaves again until some quantities are within epsilon, or the method can do no better.
+func (s *solver) refine(quantities []*quantity) error {
 	reached, failed := s.reached, 0.0
 	for {
-		leaves, epsilon := s.wanted(reached)
+		leaves, epsilon := s.wanted(quantities, reached)
 		if epsilon <= failed {
 			epsilon = math.Sqrt(failed * reached)
 		}
@@ -104,19 +111,30 @@ func (s *solver) refine() error {
 
 // improve answers some leaves anew.
 func (s *solver) improve(leaves []*leaf, epsilon float64) error {
-	answers, err := s.ask(formulasOf(leaves), epsilon)
+	var plain []*leaf
+	for _, l := range leaves {
+		if l.search == nil {
+			plain = append(plain, l)
+		} else if err := s.narrow(l, epsilon); err != nil {
+			return err
+		}
+	}
+	if plain == nil {
+		return nil
+	}
+	answers, err := s.ask(formulasOf(plain), epsilon)
 	for i, a := range answers {
-		leaves[i].Answer = a
+		plain[i].Answer = a
 	}
 	return err
 }
 
 // wanted returns the inexact leaves of the quantities that are not within epsilon yet, and the relative error that they
 // should have. It takes the error of a result to be proportional to that of its leaves.
-func (s *solver) wanted(reached float64) (leaves []*leaf, epsilon float64) {
+func (s *solver) wanted(quantities []*quantity, reached float64) (leaves []*leaf, epsilon float64) {
 	epsilon = reached / 2
 	listed := map[*leaf]bool{}
-	for _, q := range slices.Concat(s.rows...) {
+	for _, q := range quantities {
 		x, _ := q.evaluate(false)
 		if q.isLeaf() || x.IsUndefined() || x.Within(s.problem.Epsilon) {
 			continue

@@ -20,6 +20,8 @@ type Scope struct {
 
 	constants map[string]*definition
 	labels    map[string]*definition
+	// labelNames lists the labels in the order of their declaration.
+	labelNames []string
 	// levels has the grid of each fluid place.
 	levels map[int]*Level
 }
@@ -102,6 +104,14 @@ func (s *Scope) IsCondition(label string) bool {
 	return err == nil
 }
 
+// FirstNumericLabel returns the first label that is no condition, if there is one.
+func (s *Scope) FirstNumericLabel() (name string, found bool) {
+	if i := slices.IndexFunc(s.labelNames, func(label string) bool { return !s.IsCondition(label) }); i >= 0 {
+		return s.labelNames[i], true
+	}
+	return "", false
+}
+
 func newScope(net *petri.Net) *Scope {
 	s := &Scope{Names: net.Names(), constants: map[string]*definition{}, labels: map[string]*definition{}}
 	for _, c := range net.Constants {
@@ -109,6 +119,7 @@ func newScope(net *petri.Net) *Scope {
 	}
 	for _, l := range net.Labels {
 		s.labels[l.Name] = &definition{source: l.Value, line: l.Line}
+		s.labelNames = append(s.labelNames, l.Name)
 	}
 	return s
 }

@@ -56,7 +56,7 @@ func (p *parser) values(args []*expr.Expr) []*Formula {
 
 // oneMinus returns the complementary probability if e is 1 minus a probability that has one, and else nil.
 func (p *parser) oneMinus(e *expr.Expr) *Formula {
-	if e.Op != expr.Sub || p.hasHole[e.Args[0]] || e.Args[1].Op != expr.Hole {
+	if e.Op != expr.Sub || p.variable != "" || p.hasHole[e.Args[0]] || e.Args[1].Op != expr.Hole {
 		return nil
 	}
 	if one := p.bind(e.Args[0], p.binder.Value); !model.IsLiteral(one) || one.Value != 1 {

@@ -32,6 +32,9 @@ const (
 	Value      // Func: a number that is read off the marking
 	Arithmetic // Expr, Args: a number
 	Comparison // Expr, Args: a truth value
+	Initial    // the marking is the initial one, or a tangible one that a vanishing initial marking leads to
+	Filter     // Filter, of the values of Args[0] where Args[1] holds
+	Quantile   // Args[0], Threshold: the least time for the Variable paths at which the number meets the threshold
 )
 
 // Formula is a query or a part of one, with its names resolved and its constants folded.
@@ -45,6 +48,10 @@ type Formula struct {
 	Horizon Horizon
 	// Expr has only literals, operators and holes. The hole with Index i stands for Args[i].
 	Expr *expr.Expr
+	// Filter is set for that Kind only.
+	Filter FilterOp
+	// Given, if set, makes a Probability or an Expectation conditional on reaching a marking where it holds.
+	Given *Formula
 	// Threshold is nil for =?, and for the kinds that are true or false by themselves.
 	Threshold *Threshold
 	// Text is the formula as the user wrote it.
@@ -74,6 +81,11 @@ type Path struct {
 	Kind       PathKind
 	Hold, Goal *Formula
 	From, To   float64
+	// Then, if set, is a number that weights each path of an Until by its value where the path first meets the Goal.
+	// So F (φ & F ψ) is F φ, with P=? [ F ψ ] here.
+	Then *Formula
+	// Variable says that To is the variable of a Quantile. It is +Inf until a time is put in its place.
+	Variable bool
 }
 
 // Reward is what a path earns.
@@ -81,6 +93,8 @@ type Reward struct {
 	// Rate is earned per unit of time; it may be nil, except in a Variance.
 	Rate     *model.Func
 	Impulses []Impulse
+	// Nested takes the place of Rate if that has operators in it. It is a number, with a value in each marking.
+	Nested *Formula
 }
 
 // Impulse is earned at each firing of a transition.
@@ -98,6 +112,7 @@ const (
 	Instant                        // I=To
 	Accumulated                    // C[From,To]
 	UntilGoal                      // F Goal
+	Total                          // C
 )
 
 // Horizon is the part of a reward query in square brackets.
@@ -109,14 +124,61 @@ type Horizon struct {
 
 // IsNumber reports whether f is a number, and not true or false.
 func (f *Formula) IsNumber() bool {
-	return f.Kind >= Steady && f.Kind <= Arithmetic && f.Threshold == nil
+	switch f.Kind {
+	case Quantile:
+		return true
+	case Filter:
+		return f.Filter <= FilterAvg || f.Filter <= FilterFirst && f.Args[0].IsNumber()
+	default:
+		return f.Kind >= Steady && f.Kind <= Arithmetic && f.Threshold == nil
+	}
+}
+
+// slots returns the fields of f that hold a formula.
+func (f *Formula) slots() (slots []**Formula) {
+	for i := range f.Args {
+		slots = append(slots, &f.Args[i])
+	}
+	slots = append(slots, &f.Horizon.Goal)
+	if f.Path != nil {
+		slots = append(slots, &f.Path.Hold, &f.Path.Goal, &f.Path.Then)
+	}
+	if f.Reward != nil {
+		slots = append(slots, &f.Reward.Nested)
+	}
+	return slices.DeleteFunc(append(slots, &f.Given), func(slot **Formula) bool { return *slot == nil })
 }
 
 // Operands lists the formulas directly within f.
-func (f *Formula) Operands() []*Formula {
-	operands := append(slices.Clone(f.Args), f.Horizon.Goal)
-	if f.Path != nil {
-		operands = append(operands, f.Path.Hold, f.Path.Goal)
+func (f *Formula) Operands() (operands []*Formula) {
+	for _, slot := range f.slots() {
+		operands = append(operands, *slot)
 	}
-	return slices.DeleteFunc(operands, func(operand *Formula) bool { return operand == nil })
+	return operands
+}
+
+// MapOperands returns a copy of f, and of its Path and Reward, with the operands replaced.
+func (f *Formula) MapOperands(replace func(*Formula) *Formula) *Formula {
+	g := *f
+	g.Args = slices.Clone(f.Args)
+	if f.Path != nil {
+		g.Path = new(*f.Path)
+	}
+	if f.Reward != nil {
+		g.Reward = new(*f.Reward)
+	}
+	for _, slot := range g.slots() {
+		*slot = replace(*slot)
+	}
+	return &g
+}
+
+// Contains reports whether f or any formula within it passes a test.
+func (f *Formula) Contains(test func(*Formula) bool) bool {
+	return test(f) || slices.ContainsFunc(f.Operands(), func(operand *Formula) bool { return operand.Contains(test) })
+}
+
+// CountsMarkings reports whether the operator at the top of f depends on how many markings there are, or on their order.
+func (f *Formula) CountsMarkings() bool {
+	return f.Kind == Count || f.Filter >= FilterSum && f.Filter <= FilterFirst
 }

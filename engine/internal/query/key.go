@@ -15,7 +15,7 @@ func (f *Formula) Key() string {
 }
 
 func (f *Formula) writeKey(b *strings.Builder) {
-	fmt.Fprintf(b, "(%d %d %v %v", f.Kind, f.Horizon.Kind, f.Horizon.From, f.Horizon.To)
+	fmt.Fprintf(b, "(%d %d %t %d %v %v", f.Kind, f.Filter, f.Given != nil, f.Horizon.Kind, f.Horizon.From, f.Horizon.To)
 	if f.Func != nil {
 		fmt.Fprintf(b, " %s %v", f.Func.Expr, f.Func.Places)
 	}
@@ -27,7 +27,7 @@ func (f *Formula) writeKey(b *strings.Builder) {
 		fmt.Fprint(b, *f.Threshold)
 	}
 	if f.Path != nil {
-		fmt.Fprintf(b, " path %d %v %v", f.Path.Kind, f.Path.From, f.Path.To)
+		fmt.Fprintf(b, " path %d %v %v %t", f.Path.Kind, f.Path.From, f.Path.To, f.Path.Variable)
 	}
 	if f.Reward != nil {
 		fmt.Fprint(b, f.Reward.Impulses)

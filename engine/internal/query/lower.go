@@ -1,6 +1,7 @@
 package query
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/kronet-pn/kronet/engine/internal/model"
@@ -10,6 +11,22 @@ import (
 // maxCopies limits <=>, =, != and ?: between formulas. Each repeats an operand, so nested ones double the work. It
 // is a round figure, which lets a formula grow by a factor of 2^12 at most.
 const maxCopies = 12
+
+// maxSize limits the operators in a query. W, R and complements repeat their operands, so each level of them can
+// multiply the size. It is a round figure that trades refusing a query against the time to walk it.
+const maxSize = 1 << 20
+
+// sizeOf counts the operators in f, each as often as it is used, up to just above maxSize.
+func sizeOf(f *Formula, known map[*Formula]int) int {
+	if known[f] == 0 {
+		size := 1
+		for _, operand := range f.Operands() {
+			size = min(maxSize+1, size+sizeOf(operand, known))
+		}
+		known[f] = size
+	}
+	return known[f]
+}
 
 // lower turns an expression with holes into a state formula.
 func (p *parser) lower(e *expr.Expr) *Formula {
@@ -27,19 +44,19 @@ func (p *parser) connective(e *expr.Expr) *Formula {
 	if !p.isCondition(e) {
 		p.quantity(e) // A fault within it says more.
 		p.Failf(e.Column, "%.60s is a number, but a condition is needed; compare it with something", p.Slice(e.Column, e.End))
-		return &Formula{}
+		return True()
 	}
 	switch e.Op {
 	case expr.Hole:
 		return p.inHole(e)
 	case expr.Not:
-		return negate(p.lower(e.Args[0]))
+		return Negate(p.lower(e.Args[0]))
 	case expr.And:
 		return join(And, p.lowerAll(e.Args)...)
 	case expr.Or:
 		return join(Or, p.lowerAll(e.Args)...)
 	case expr.Implies:
-		return join(Or, negate(p.lower(e.Args[0])), p.lower(e.Args[1]))
+		return join(Or, Negate(p.lower(e.Args[0])), p.lower(e.Args[1]))
 	case expr.If:
 		return p.choice(e)
 	default:
@@ -60,12 +77,15 @@ func (p *parser) lowerAll(args []*expr.Expr) []*Formula {
 
 // inHole returns the formula in a hole.
 func (p *parser) inHole(e *expr.Expr) *Formula {
-	f := p.holes[e.Index].formula
-	if f == nil {
+	switch h := p.holes[e.Index]; {
+	case h.path != nil:
+		p.refuseLTL(e.Column)
+	case h.formula == nil:
 		p.Failf(e.Column, "fire() may stand only in a reward, as in R{fire(T)}=? [ S ]")
-		return Constant(0)
+	default:
+		return h.formula
 	}
-	return f
+	return Constant(0)
 }
 
 // choice lowers c ? a : b, and the comparisons of two formulas, which are special cases of it.
@@ -76,24 +96,32 @@ func (p *parser) choice(e *expr.Expr) *Formula {
 	}
 	args := p.lowerAll(e.Args)
 	if e.Op != expr.If {
-		args = append(args, negate(args[1]))
+		args = append(args, Negate(args[1]))
 	}
 	if e.Op == expr.Ne {
 		args[1], args[2] = args[2], args[1]
 	}
-	return join(Or, join(And, args[0], args[1]), join(And, negate(args[0]), args[2]))
+	return join(Or, join(And, args[0], args[1]), join(And, Negate(args[0]), args[2]))
 }
 
 func atom(bound *expr.Expr, text string) *Formula {
 	return &Formula{Kind: Atom, Func: model.Compile(bound), Text: text}
 }
 
-// negate returns !f, without a double negation. The negation of an atom is an atom.
-func negate(f *Formula) *Formula {
+// True returns the formula that always holds.
+func True() *Formula { return atom(expr.Truth(true), "true") }
+
+// AllOf returns the conjunction of some state formulas.
+func AllOf(args ...*Formula) *Formula { return join(And, args...) }
+
+// Negate returns !f, without a double negation. The negation of an atom is an atom.
+func Negate(f *Formula) *Formula {
 	text := "!(" + f.Text + ")"
 	switch {
 	case f.Kind == Not:
 		return f.Args[0]
+	case f.Kind == Comparison:
+		return comparisonOf(expr.Not, text, f)
 	case f.Func != nil:
 		return atom(model.Fold(expr.Not, f.Func.Expr), text)
 	}
@@ -121,7 +149,18 @@ func join(kind Kind, args ...*Formula) *Formula {
 	if len(others) == 0 {
 		return atoms[0]
 	}
+	// As one expression, an operand may guard another that has no value in some markings.
+	if slices.ContainsFunc(others, func(f *Formula) bool { return f.Kind == Comparison }) {
+		return comparisonOf(op, joinTexts(op, args), append(atoms, others...)...)
+	}
 	return &Formula{Kind: kind, Args: append(atoms, others...), Text: joinTexts(op, args)}
+}
+
+// comparisonOf applies a connective to formulas of which one is a Comparison.
+func comparisonOf(op expr.Op, text string, args ...*Formula) *Formula {
+	f := Apply(op, args...)
+	f.Kind, f.Text = Comparison, text
+	return f
 }
 
 func joinTexts(op expr.Op, args []*Formula) string {

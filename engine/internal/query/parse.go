@@ -13,14 +13,21 @@ import (
 // Parse reads a query about the net that scope belongs to. Its error is a
 // *diag.Error of kind BadQuery, with Text and Column.
 func Parse(text string, scope *model.Scope) (*Formula, error) {
-	p := &parser{Scanner: lex.New(text, diag.BadQuery), scope: scope, binder: scope.Binder(), hasHole: map[*expr.Expr]bool{}}
+	p := &parser{
+		Scanner: lex.New(text, diag.BadQuery), scope: scope, binder: scope.Binder(),
+		hasHole: map[*expr.Expr]bool{}, hasFiring: map[*expr.Expr]bool{},
+	}
 	p.Operand = p.operand
 	e := p.expression()
+	p.Accept(";")
 	p.ExpectEnd()
 	if p.Err() != nil {
-		return nil, p.Err()
+		return nil, namingLTL(p.Err())
 	}
 	top := *p.value(e)
+	if sizeOf(&top, map[*Formula]int{}) > maxSize {
+		p.Failf(1, "written out with U and G alone, the query has more than the limit of %d operators", maxSize)
+	}
 	if p.Err() != nil {
 		return nil, p.Err()
 	}
@@ -36,15 +43,18 @@ type parser struct {
 	binder *model.Binder
 	// holes has the operators read so far. A node of kind expr.Hole has its Index in this list.
 	holes []hole
-	// hasHole holds the nodes that are or contain a hole.
-	hasHole map[*expr.Expr]bool
+	// hasHole holds the nodes that are or contain a hole, and hasFiring those where one is a fire().
+	hasHole, hasFiring map[*expr.Expr]bool
+	// variable is the name of the time within a quantile.
+	variable string
 	// copies counts the operators that were lowered by repeating their operands.
 	copies int
 }
 
-// hole is an operand that the expression language does not know: a formula, or else fire(transition).
+// hole is an operand that the expression language does not know: a formula, an F within a path, or else fire(transition).
 type hole struct {
 	formula    *Formula
+	path       *Path
 	transition int
 }
 
@@ -56,11 +66,12 @@ func (p *parser) expression() *expr.Expr {
 	}
 	return expr.Rewrite(e, func(node *expr.Expr) *expr.Expr {
 		hasHole := node.Op == expr.Hole
+		hasFiring := hasHole && p.holes[node.Index].formula == nil && p.holes[node.Index].path == nil
 		for _, arg := range node.Args {
-			hasHole = hasHole || p.hasHole[arg]
+			hasHole, hasFiring = hasHole || p.hasHole[arg], hasFiring || p.hasFiring[arg]
 		}
 		if hasHole {
-			p.hasHole[node] = true
+			p.hasHole[node], p.hasFiring[node] = true, hasFiring
 		}
 		return node
 	})
@@ -74,13 +85,28 @@ func (p *parser) bind(e *expr.Expr, method func(*expr.Expr) (*expr.Expr, error))
 	if p.Err() != nil {
 		return expr.Truth(true)
 	}
-	bound, err := method(e)
+	bound, err := method(expr.Rewrite(e, p.resolveName))
 	if err != nil {
 		p.failWith(err, e.Column)
 		return expr.Truth(true)
 	}
 	return bound
 }
+
+// resolveName turns a bare name that is no constant into the place of that name, if there is one.
+func (p *parser) resolveName(e *expr.Expr) *expr.Expr {
+	switch {
+	case e.Op != expr.Constant:
+	case e.Name == p.variable:
+		p.Failf(e.Column, "within its quantile, %s may stand only as a whole time bound, as in F<=%[1]s", e.Name)
+	case !p.scope.HasConstant(e.Name) && p.scope.Names.HasPlace(e.Name):
+		return &expr.Expr{Op: expr.Place, Name: e.Name, Column: e.Column, End: e.End}
+	}
+	return e
+}
+
+// textFrom is the text from a token to the last one read.
+func (p *parser) textFrom(first lex.Token) string { return p.Slice(first.Column, p.Last().End) }
 
 // failWith makes err the query's fault, at column unless it has its own.
 func (p *parser) failWith(err error, column int) {
@@ -95,57 +121,20 @@ func (p *parser) failWith(err error, column int) {
 func (p *parser) operand() (int, bool) {
 	first := p.Peek(0)
 	var h hole
-	if first.Is("fire") && p.Peek(1).Is("(") {
+	switch {
+	case first.Is("fire") && p.Peek(1).Is("("):
 		h.transition = p.firing()
-	} else {
+	case first.Is("F") && (!p.isName(first) || p.operandFollows()):
+		h.path = p.innerEventually()
+	default:
 		h.formula = p.operator(first, p.Peek(1))
 		if h.formula == nil {
 			return 0, false
 		}
-		h.formula.Text = p.Slice(first.Column, p.Last().End)
+		h.formula.Text = p.textFrom(first)
 	}
 	p.holes = append(p.holes, h)
 	return len(p.holes) - 1, true
-}
-
-// operator reads the operator that starts with these two tokens. It consumes nothing and returns nil if there is
-// none.
-func (p *parser) operator(first, second lex.Token) *Formula {
-	switch {
-	case p.isDeadlock(first):
-		p.Next()
-		return &Formula{Kind: Deadlock}
-	case first.Kind != lex.Word:
-		return nil
-	case first.Is("count") && second.Is("("):
-		return p.count()
-	case (first.Is("E") || first.Is("A")) && second.Is("["):
-		return p.quantifier()
-	case (first.Is("R") || first.Is("V")) && second.Is("{"):
-		return p.rewardOperator()
-	case (first.Is("S") || first.Is("P")) && (!p.isName(first) || p.bracketFollows()):
-		return p.probability()
-	}
-	p.refuseMisplaced(first, second)
-	return nil
-}
-
-// isDeadlock reports whether t is the word deadlock or PRISM's built-in label of that name, and the net does not
-// define it.
-func (p *parser) isDeadlock(t lex.Token) bool {
-	return t.Text == "deadlock" &&
-		(t.Kind == lex.Word && !p.scope.HasConstant(t.Text) || t.Kind == lex.Quoted && !p.scope.HasLabel(t.Text))
-}
-
-// refuseMisplaced explains a word that is neither a constant nor usable as an operator here.
-func (p *parser) refuseMisplaced(word, next lex.Token) {
-	switch {
-	case p.isName(word):
-	case word.Is("F") || word.Is("G") || word.Is("X"):
-		p.Failf(word.Column, "%s must come first in the brackets of P, E or A; path operators do not nest directly", word.Text)
-	case (word.Is("R") || word.Is("V")) && isRelation(next):
-		p.Failf(next.Column, "%s needs a reward in braces, as in %[1]s{#Place}=? [ S ]", word.Text)
-	}
 }
 
 // firing reads fire(T) and returns the index of T.
@@ -166,65 +155,16 @@ func (p *parser) firing() int {
 	return t
 }
 
-// count reads count(φ).
-func (p *parser) count() *Formula {
-	p.Next()
-	p.Expect("(")
-	f := &Formula{Kind: Count, Args: []*Formula{p.formula()}}
-	p.Expect(")")
-	return f
-}
-
-// quantifier reads E [ path ] or A [ path ].
-func (p *parser) quantifier() *Formula {
-	f := &Formula{Kind: ForAll}
-	if p.Next().Is("E") {
-		f.Kind = Exists
-	}
-	p.Expect("[")
-	f.Path = p.path(false)
-	p.Expect("]")
-	return f
-}
-
-// probability reads P or S with its threshold and its brackets.
-func (p *parser) probability() *Formula {
-	word := p.Next()
-	column := p.Peek(1).Column
-	f := &Formula{Threshold: p.threshold()}
-	if t := f.Threshold; t != nil && (t.Bound < 0 || t.Bound > 1) {
-		p.Failf(column, "a probability lies between 0 and 1, but this bound is %g", t.Bound)
-	}
-	p.Expect("[")
-	if word.Is("S") {
-		f.Kind, f.Args = Steady, []*Formula{p.formula()}
-	} else {
-		f.Kind, f.Path = Probability, p.path(true)
-	}
-	p.Expect("]")
-	return f
-}
-
-// threshold reads a comparison with a number, or =?, for which it returns nil.
-func (p *parser) threshold() *Threshold {
-	for _, op := range [...]expr.Op{expr.Lt, expr.Le, expr.Gt, expr.Ge} {
-		if p.Accept(op.String()) {
-			return &Threshold{Op: op, Bound: p.number("a threshold")}
-		}
-	}
-	if !p.Peek(0).Is("=") || !p.Peek(1).Is("?") {
-		p.Unexpected("=? or a threshold with <, <=, > or >=")
-	}
-	p.Next()
-	p.Next()
-	return nil
-}
-
 // number reads a constant expression, in which no word is an operator.
 func (p *parser) number(what string) float64 {
 	column := p.Peek(0).Column
 	p.Operand = nil
-	e := p.expression()
+	var e *expr.Expr
+	if p.Peek(0).Is("round") && p.Peek(1).Is("(") && p.scope.HasConstant("round") { // As in F<=round (φ).
+		e = expr.Const(p.Next().Text)
+	} else {
+		e = p.expression()
+	}
 	p.Operand = p.operand
 	bound := p.bind(e, p.binder.Value)
 	switch {

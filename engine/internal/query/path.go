@@ -6,33 +6,72 @@ import (
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// path reads a path formula, which may have time bounds only if timed is set.
-func (p *parser) path(timed bool) *Path {
-	first, path := p.Peek(0), &Path{Kind: Until}
-	if isAny(first, "F", "G", "X") && (!p.isName(first) || !p.untilFollows()) {
+// path reads a path formula, which may have time bounds only if timed is set. What it has read is the negation of the
+// result if negated is set.
+func (p *parser) path(timed bool) (path *Path, negated bool) {
+	brackets := 0
+	for brackets < expr.MaxDepth && (p.enclosesPath(0) || p.Peek(0).Is("!") && p.enclosesPath(1)) {
+		negated = negated != p.Accept("!")
 		p.Next()
-	} else {
-		hold := p.expression()
-		if !p.Accept("U") {
-			p.Unexpected("U, or F, G or X at the start of the path formula")
-		}
-		path.Hold = p.lower(hold)
+		brackets++
 	}
+	path, dual := p.temporal(timed)
+	for range brackets {
+		p.Expect(")")
+	}
+	return path, negated != dual
+}
+
+// temporal is path without brackets. As in PRISM, W and R are read as negations:
+//
+//	a W b = !(a & !b U !a & !b),   a R b = !(!a U !b)
+func (p *parser) temporal(timed bool) (path *Path, negated bool) {
+	path = &Path{Kind: Until, Hold: True()}
+	if !isAny(p.Peek(0), "F", "G", "X") || p.isName(p.Peek(0)) && p.untilFollows() {
+		path.Hold = p.formula()
+		if !isAny(p.Peek(0), "U", "W", "R") {
+			p.Unexpected("U, W or R, or F, G or X at the start of the path formula")
+		}
+	}
+	word := p.Next()
 	if !timed && p.boundFollows() {
 		p.Failf(p.Peek(0).Column, "E and A take no time bounds; use P>0 or P>=1")
 	}
-	path.From, path.To = p.times()
-	switch operand := p.formula(); {
-	case path.Hold != nil:
-		path.Goal = operand
-	case first.Is("F"):
-		path.Hold, path.Goal = atom(expr.Truth(true), "true"), operand
-	case first.Is("G"):
-		path.Kind, path.Hold = Globally, operand
-	default:
-		path.Kind, path.Goal = Next, operand
+	path.Variable = p.acceptVariable()
+	path.To = math.Inf(1)
+	if !path.Variable {
+		path.From, path.To = p.times()
 	}
-	return path
+	if isAny(word, "F", "U") && path.From == 0 {
+		path.Goal, path.Then = p.goal()
+		return path, false
+	}
+	path.Goal = p.formula()
+	switch word.Text {
+	case "G":
+		path.Kind, path.Hold, path.Goal = Globally, path.Goal, nil
+	case "X":
+		path.Kind, path.Hold = Next, nil
+	case "W":
+		path.Hold, path.Goal = AllOf(path.Hold, Negate(path.Goal)), AllOf(Negate(path.Hold), Negate(path.Goal))
+	case "R":
+		path.Hold, path.Goal = Negate(path.Hold), Negate(path.Goal)
+	}
+	return path, isAny(word, "W", "R")
+}
+
+// acceptVariable reads <=T, if that comes next and T is the variable of a quantile.
+func (p *parser) acceptVariable() bool {
+	if p.variable == "" || !isAny(p.Peek(0), "<=", "<") || !p.Peek(1).Is(p.variable) || isAny(p.Peek(2), "+", "-", "*", "/", "^") {
+		return false
+	}
+	p.Next()
+	p.Next()
+	return true
+}
+
+func (p *Path) isEventually() bool {
+	return p.Kind == Until && p.Hold.IsTrue() && p.From == 0 && math.IsInf(p.To, 1) && !p.Variable
 }
 
 func (p *parser) boundFollows() bool { return isRelation(p.Peek(0)) || p.Peek(0).Is("[") }

@@ -5,37 +5,46 @@ import (
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/model"
+	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
-// rewardOperator reads R{…} or V{…} with its horizon.
-func (p *parser) rewardOperator() *Formula {
-	f := &Formula{Kind: Expectation}
-	if p.Next().Is("V") {
-		f.Kind = Variance
+// braces reads the reward of R or V, and returns its column too. Without braces, R has the net's first label that is a
+// number, as it has PRISM's first reward structure.
+func (p *parser) braces(word lex.Token) (*Reward, int) {
+	if p.Accept("{") {
+		column := p.Peek(0).Column
+		e := p.expression()
+		p.Expect("}")
+		return p.reward(e), column
 	}
-	p.Expect("{")
 	column := p.Peek(0).Column
-	e := p.expression()
-	p.Expect("}")
-	f.Reward = p.reward(e)
-	f.Threshold = p.threshold()
-	p.Expect("[")
-	horizon := p.Peek(0).Column
-	f.Horizon = p.horizon()
-	p.Expect("]")
-	switch impulses := len(f.Reward.Impulses) > 0; {
-	case f.Kind == Variance && impulses:
-		p.Failf(column, "V is the variance of a reward of the marking, so it cannot use fire()")
-	case f.Kind == Variance && f.Horizon.Kind != LongRun && f.Horizon.Kind != Instant:
-		p.Failf(horizon, "V is taken in the long run or at an instant: write S or I=t")
-	case f.Horizon.Kind == Instant && impulses:
-		p.Failf(column, "fire() earns nothing at a single instant, so it cannot be used with I=t; use C<=t or S")
+	label, found := p.scope.FirstNumericLabel()
+	if !found {
+		p.Failf(column, needsBraces, word.Text)
+		return &Reward{}, column
 	}
-	if f.Kind == Variance && p.Err() == nil {
+	p.Warnf(word.Column, "%s without a reward in braces earns %q, the first label that is a number", word.Text, label)
+	return p.reward(&expr.Expr{Op: expr.Label, Name: label, Column: column}), column
+}
+
+func constantRate(rate float64) *model.Func { return model.Compile(expr.Num(rate)) }
+
+// checkReward refuses a reward that does not suit the operator or its horizon, and simplifies that of a variance.
+func (p *parser) checkReward(f *Formula, rewardColumn, horizonColumn int) {
+	switch impulses := len(f.Reward.Impulses) > 0; {
+	case p.Err() != nil:
+	case f.Kind == Variance && impulses:
+		p.Failf(rewardColumn, "V is the variance of a reward of the marking, so it cannot use fire()")
+	case f.Kind == Variance && (f.Horizon.Kind == Accumulated || f.Horizon.Kind == Total):
+		p.Failf(horizonColumn, "V is taken in the long run, at an instant or until a goal: write S, I=t or F φ")
+	case f.Horizon.Kind == Instant && impulses:
+		p.Failf(rewardColumn, "fire() earns nothing at a single instant, so it cannot be used with I=t; use C<=t or S")
+	case f.Given != nil && (impulses || f.Reward.Nested != nil):
+		p.Failf(rewardColumn, "a conditional reward must be an expression of the marking, without fire() or operators")
+	case f.Kind == Variance && f.Horizon.Kind != UntilGoal && f.Reward.Rate != nil:
 		f.Reward.Rate = model.Compile(withoutOffset(f.Reward.Rate.Expr))
 	}
-	return f
 }
 
 // withoutOffset drops the constant terms of a bound expression. They change no variance, but would round the other terms.
@@ -61,12 +70,25 @@ func withoutOffset(e *expr.Expr) *expr.Expr {
 // horizon reads what stands in the square brackets of a reward query.
 func (p *parser) horizon() Horizon {
 	switch {
-	case p.Accept("S"):
+	case p.enclosesPath(0):
+		p.Depth++
+		defer func() { p.Depth-- }()
+		if p.Depth > expr.MaxDepth {
+			p.Failf(p.Peek(0).Column, "the query nests more than %d levels deep", expr.MaxDepth)
+		}
+		p.Next()
+		h := p.horizon()
+		p.Expect(")")
+		return h
+	case p.Accept("S") || p.Accept("LRA"):
 		return Horizon{Kind: LongRun}
 	case p.Accept("I"):
 		p.Expect("=")
 		return Horizon{Kind: Instant, To: p.time()}
 	case p.Accept("C"):
+		if !p.boundFollows() {
+			return Horizon{Kind: Total}
+		}
 		if !isAny(p.Peek(0), "<=", "<", "[") {
 			p.Unexpected("an end for the accumulation, as in C<=t or C[a,b]")
 		}
@@ -78,7 +100,7 @@ func (p *parser) horizon() Horizon {
 		}
 		return Horizon{Kind: UntilGoal, Goal: p.formula()}
 	}
-	p.Unexpected("S, I=t, C<=t, C[a,b] or F")
+	p.Unexpected("S, I=t, C, C<=t, C[a,b] or F")
 	return Horizon{}
 }
 
@@ -87,7 +109,9 @@ func (p *parser) horizon() Horizon {
 //	Σ rates + Σ amounts[t] × fire(t).
 type rewardBuilder struct {
 	*parser
-	rates   []*expr.Expr
+	rates []*expr.Expr
+	// nested has the rates with operators in them.
+	nested  []*Formula
 	amounts map[int]float64
 }
 
@@ -102,6 +126,13 @@ func (p *parser) reward(e *expr.Expr) *Reward {
 			p.Failf(e.Column, "the reward must be a finite number, not %g", rate.Value)
 		}
 		r.Rate = model.Compile(rate)
+	}
+	if l.nested != nil {
+		if r.Rate != nil {
+			l.nested = append(l.nested, Of(r.Rate.Expr))
+		}
+		r.Rate, r.Nested = nil, Apply(expr.Add, append(l.nested, Constant(0))...)
+		r.Nested.Text = p.Slice(e.Column, e.End)
 	}
 	for _, t := range slices.Sorted(maps.Keys(l.amounts)) {
 		if !isFinite(l.amounts[t]) {
@@ -122,14 +153,16 @@ func (l *rewardBuilder) add(e *expr.Expr, scale float64) {
 			rate = model.Fold(expr.Mul, expr.Num(scale), rate)
 		}
 		l.rates = append(l.rates, rate)
-	case e.Op == expr.Hole && l.holes[e.Index].formula == nil:
+	case !l.hasFiring[e]:
+		l.nested = append(l.nested, Apply(expr.Mul, Constant(scale), l.value(e)))
+	case e.Op == expr.Hole:
 		l.amounts[l.holes[e.Index].transition] += scale
 	default:
 		l.distribute(e, scale)
 	}
 }
 
-// distribute adds scale times e by passing the scale on to its operands. e contains a hole.
+// distribute adds scale times e by passing the scale on to its operands. e contains a fire().
 func (l *rewardBuilder) distribute(e *expr.Expr, scale float64) {
 	switch e.Op {
 	case expr.Add:
@@ -144,7 +177,7 @@ func (l *rewardBuilder) distribute(e *expr.Expr, scale float64) {
 	case expr.Div:
 		l.add(e.Args[0], scale/l.factor(e.Args[1], l.binder.Value))
 	case expr.Mul:
-		firing := slices.IndexFunc(e.Args, func(arg *expr.Expr) bool { return l.hasHole[arg] })
+		firing := slices.IndexFunc(e.Args, func(arg *expr.Expr) bool { return l.hasFiring[arg] })
 		for i, arg := range e.Args {
 			if i != firing {
 				scale *= l.factor(arg, l.binder.Value)
@@ -180,11 +213,8 @@ func (l *rewardBuilder) factor(e *expr.Expr, method func(*expr.Expr) (*expr.Expr
 
 // refuse explains why e, which has a hole, cannot be part of a reward.
 func (l *rewardBuilder) refuse(e *expr.Expr) {
-	expr.Walk(e, func(node *expr.Expr) bool {
-		if node.Op == expr.Hole && l.holes[node.Index].formula != nil {
-			l.Failf(node.Column, "a reward is an expression of the marking and cannot contain the formula %.40s", l.holes[node.Index].formula.Text)
-		}
-		return true
-	})
+	if !l.hasFiring[e] {
+		l.Failf(e.Column, "what a firing earns must be constant, so it cannot contain an operator")
+	}
 	l.Failf(e.Column, "a reward must be linear in fire(): it may only be added, and multiplied or divided by constants")
 }

@@ -40,6 +40,8 @@ func fitToGrid(f *query.Formula, deadlocked *model.Func) (refusal string) {
 		f.Kind, f.Func = query.Atom, deadlocked
 	case f.Kind == query.Count:
 		return "count would count the points of the grid"
+	case f.CountsMarkings():
+		return "filter(" + f.Filter.String() + ", …) would speak of the points of the grid; use min or max"
 	case f.Kind == query.Exists || f.Kind == query.ForAll:
 		return "E and A would see paths that only the grid has; ask for a probability"
 	case f.Path != nil && f.Path.Kind == query.Next:

@@ -86,7 +86,7 @@ func enclose(value, radius float64, kind query.Kind) (lower, upper float64) {
 	switch kind {
 	case query.Steady, query.Probability:
 		return max(0, lower), min(1, upper)
-	case query.Variance:
+	case query.Variance, query.Quantile:
 		return max(0, lower), upper
 	default:
 		return lower, upper

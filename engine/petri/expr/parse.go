@@ -191,6 +191,9 @@ func (p parser) word(t lex.Token) tree {
 	if t.Is("pow") {
 		op, known = Pow, true
 	}
+	if t.Is("round") {
+		op, known = Floor, true
+	}
 	if !known || !p.Accept("(") {
 		return p.leaf(t, Const(t.Text))
 	}
@@ -201,6 +204,9 @@ func (p parser) word(t lex.Token) tree {
 	p.Expect(")")
 	if !op.Takes(len(args)) {
 		p.Failf(t.Column, "%s takes %s, not %d", t.Text, arity(op), len(args))
+	}
+	if t.Is("round") { // Halves go up, as in PRISM.
+		args[0] = p.node(Add, args[0].Column, args[0], tree{Expr: Num(0.5)})
 	}
 	return p.node(op, t.Column, args...)
 }

@@ -51,7 +51,8 @@ func newBuiltChain(j *job.Job, markings *space.Markings, settings method.Setting
 
 // answer observes vanishing markings where that is asked for and matters.
 func (c *builtChain) answer(formulas []*query.Formula) ([]check.Answer, error) {
-	if !c.settings.ObserveVanishing {
+	isImmediate := func(t model.Transition) bool { return t.Immediate() }
+	if !c.settings.ObserveVanishing || !slices.ContainsFunc(c.markings.Net.Transitions, isImmediate) {
 		return c.checker.Answer(formulas)
 	}
 	plain, err := c.checker.Answer(slices.DeleteFunc(slices.Clone(formulas), observe.Concerns))
@@ -101,10 +102,7 @@ func answerDistinct(formulas []*query.Formula, answer func([]*query.Formula) ([]
 	for i, f := range formulas {
 		key := fmt.Sprint(i)
 		if f.Kind == query.Expectation && f.Threshold == nil && f.Horizon.Goal == nil {
-			key = fmt.Sprint(f.Horizon, f.Reward.Impulses)
-			if rate := f.Reward.Rate; rate != nil {
-				key += fmt.Sprint(rate.Expr, rate.Places)
-			}
+			key = f.Key()
 		}
 		if _, seen := position[key]; !seen {
 			position[key], distinct = len(distinct), append(distinct, f)

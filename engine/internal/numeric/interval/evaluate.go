@@ -37,7 +37,7 @@ func (v *Evaluator) Fault() string {
 	case f.op == expr.Div && f.y.Has(0):
 		return fmt.Sprintf("division by a value that cannot be told from 0: %.6g / (%.2g ± %.2g)", f.x.Value, f.y.Value, f.y.Radius())
 	case f.op == expr.Number:
-		return "an operand has no value"
+		return "a part of it is undefined or beyond the range of a double"
 	case !f.binary:
 		return fmt.Sprintf("%s(%.6g) has no value that a double can hold", f.op, f.x.Value)
 	case f.op >= expr.Min:

@@ -6,6 +6,7 @@ package interval
 
 import (
 	"math"
+	"math/big"
 
 	"github.com/kronet-pn/kronet/engine/internal/rounding"
 )
@@ -32,13 +33,27 @@ func Around(value, radius float64) Number {
 	return Number{value, down(value - radius), up(value + radius)}
 }
 
-// Between returns the number in the middle of two bounds.
+// Whole encloses an integer. It is Undefined beyond the largest double.
+func Whole(n *big.Int) Number {
+	value, accuracy := new(big.Float).SetInt(n).Float64()
+	switch {
+	case accuracy == big.Exact:
+		return Exact(value)
+	case math.IsInf(value, 0):
+		return Undefined()
+	}
+	return Number{value, down(value), up(value)}
+}
+
+// Between returns the number in the middle of two bounds, or 0 if that lies between them.
 func Between(lo, hi float64) Number {
 	switch {
 	case lo == hi:
 		return Exact(lo)
 	case math.IsInf(lo, 0) || math.IsInf(hi, 0):
 		return Unknown()
+	case lo <= 0 && 0 <= hi:
+		return Number{0, lo, hi}
 	}
 	return Number{lo/2 + hi/2, lo, hi}
 }

@@ -20,7 +20,9 @@ type Pass struct {
 }
 
 // Handles implements reduce.Pass.
-func (Pass) Handles() feature.Set { return feature.GSPN().With(feature.CSL()...) }
+func (Pass) Handles() feature.Set {
+	return feature.GSPN().With(feature.CSL()...).With(feature.Measures()...).With(feature.NestedQuantiles)
+}
 
 // Reduce lumps the net once for each set of replicas that the formulas single out.
 // The net of Base comes last, so that its chain is still at hand for distributions.

@@ -25,9 +25,6 @@ type queryTerm struct {
 
 // copyFormula copies a formula, and calls found with each of the copy's query terms.
 func copyFormula(f *query.Formula, mean bool, found func(*queryTerm)) *query.Formula {
-	if f == nil {
-		return nil
-	}
 	c := *f
 	if mean && f.Kind == query.Steady && f.Threshold == nil && f.Args[0].Kind == query.Atom {
 		atom := *f.Args[0]
@@ -40,25 +37,17 @@ func copyFormula(f *query.Formula, mean bool, found func(*queryTerm)) *query.For
 		}})
 		return &c
 	}
-	c.Args = nil
-	for _, arg := range f.Args {
-		c.Args = append(c.Args, copyFormula(arg, false, found))
-	}
-	c.Horizon.Goal = copyFormula(f.Horizon.Goal, false, found)
-	if f.Path != nil {
-		path := *f.Path
-		path.Hold, path.Goal, c.Path = copyFormula(path.Hold, false, found), copyFormula(path.Goal, false, found), &path
-	}
+	c = *f.MapOperands(func(operand *query.Formula) *query.Formula { return copyFormula(operand, false, found) })
 	if f.Func != nil {
 		found(&queryTerm{tree: f.Func.Expr, store: func(g *model.Func, _ []query.Impulse, _ bool) { c.Func = g }})
 	}
 	if f.Reward != nil {
-		s := &queryTerm{tree: expr.Int(0), impulses: f.Reward.Impulses, mean: mean && f.Kind == query.Expectation}
+		s := &queryTerm{tree: expr.Int(0), impulses: f.Reward.Impulses, mean: mean && f.Kind == query.Expectation && f.Horizon.Kind != query.Total}
 		if f.Reward.Rate != nil {
 			s.tree = f.Reward.Rate.Expr
 		}
 		s.store = func(g *model.Func, impulses []query.Impulse, _ bool) {
-			c.Reward = (&query.Reward{Impulses: impulses})
+			c.Reward.Impulses = impulses
 			if f.Reward.Rate != nil {
 				c.Reward.Rate = g
 			}

@@ -76,7 +76,7 @@ func (c *translator) measures(all []petri.Measure) (kept []petri.Measure) {
 
 // translate returns f over the lumped net, or an error that says why it has no meaning there.
 func (c *translator) translate(f *query.Formula) (*query.Formula, error) {
-	if f.Kind == query.Count {
+	if f.Contains((*query.Formula).CountsMarkings) {
 		return nil, diag.Errorf(diag.Unsupported, "it counts markings of the net as written")
 	}
 	r, err := Reduce(c.job, c.written, []*query.Formula{f})

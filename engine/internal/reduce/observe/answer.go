@@ -192,7 +192,7 @@ func (o *observer) plan(f *query.Formula) task {
 	case !Concerns(f) || o.unaffected(f):
 		return task{net: o.net, formula: f}
 	case !followsPaths(f) && dependsOnTime(f):
-		return task{net: o.net, formula: mapOperands(f, func(operand *query.Formula) *query.Formula { return atom(o.condition(operand)) })}
+		return task{net: o.net, formula: f.MapOperands(func(operand *query.Formula) *query.Formula { return atom(o.condition(operand)) })}
 	case dependsOnTime(f) || o.monitorSuffices(f):
 		return o.monitor(f)
 	}
@@ -256,7 +256,7 @@ func (o *observer) monitor(f *query.Formula) task {
 		m.net, m.seen, m.failed = monitored(o.net, w)
 		o.monitors[name] = m
 	}
-	t := task{net: m.net, formula: mapOperands(f, func(*query.Formula) *query.Formula { return atom(m.seen) })}
+	t := task{net: m.net, formula: f.MapOperands(func(*query.Formula) *query.Formula { return atom(m.seen) })}
 	switch p := t.formula.Path; {
 	case p == nil:
 	case p.Kind == query.Globally:

@@ -69,26 +69,6 @@ func until(kind query.Kind, threshold *query.Threshold, hold, goal *query.Formul
 	return &query.Formula{Kind: kind, Threshold: threshold, Path: &query.Path{Kind: query.Until, Hold: hold, Goal: goal, To: math.Inf(1)}}
 }
 
-// mapOperands returns a copy of f, and of its Path, with the operands replaced.
-func mapOperands(f *query.Formula, replace func(*query.Formula) *query.Formula) *query.Formula {
-	g := *f
-	g.Args = slices.Clone(f.Args)
-	slots := []**query.Formula{&g.Horizon.Goal}
-	for i := range g.Args {
-		slots = append(slots, &g.Args[i])
-	}
-	if f.Path != nil {
-		path := *f.Path
-		g.Path, slots = &path, append(slots, &path.Hold, &path.Goal)
-	}
-	for _, slot := range slots {
-		if *slot != nil {
-			*slot = replace(*slot)
-		}
-	}
-	return &g
-}
-
 // earnedIf returns r, which may be nil, with no rate where a condition fails.
 func earnedIf(condition *expr.Expr, r *query.Reward) *query.Reward {
 	if r == nil || r.Rate == nil {

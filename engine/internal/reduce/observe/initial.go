@@ -72,7 +72,7 @@ func missed(net *model.Net, f *query.Formula, transitions map[int]bool, verb str
 // rewardsFromStart lists the rewards in f that are asked of the initial marking, and accumulate firings from the first tangible one.
 func rewardsFromStart(f *query.Formula, observing bool) (rewards []*query.Formula) {
 	if f.Kind == query.Expectation && len(f.Reward.Impulses) > 0 {
-		if h := f.Horizon; h.Kind == query.Accumulated && h.From == 0 || h.Kind == query.UntilGoal && !observing {
+		if h := f.Horizon; h.Kind == query.Accumulated && h.From == 0 || h.Kind == query.Total || h.Kind == query.UntilGoal && !observing {
 			rewards = append(rewards, f)
 		}
 	}

@@ -12,7 +12,7 @@ func (o *observer) lower(f *query.Formula) *query.Formula {
 	if dependsOnTime(f) {
 		return atom(o.condition(f))
 	}
-	g := mapOperands(f, o.lower)
+	g := f.MapOperands(o.lower)
 	g.Reward = earnedIf(o.tangible, f.Reward)
 	tangible := atom(o.tangible)
 	switch {

@@ -63,7 +63,7 @@ func (o *observer) classifyPaused(f *query.Formula, visit check.Verdicts) (check
 	}
 	net, waiting := paused(running.net, o.allTimed(), auxiliaryRate(f))
 	if f.Path == nil {
-		running.formula = mapOperands(f, func(operand *query.Formula) *query.Formula {
+		running.formula = f.MapOperands(func(operand *query.Formula) *query.Formula {
 			return atom(model.Fold(expr.And, negated(waiting), o.condition(operand)))
 		})
 		running.formula.Reward = earnedIf(negated(waiting), f.Reward)

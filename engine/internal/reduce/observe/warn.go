@@ -77,7 +77,7 @@ func conditions(net *model.Net, f *query.Formula, onPath bool, changed map[int]b
 		return append(list, negated(f.Func.Expr))
 	}
 	for _, operand := range f.Operands() {
-		list = append(list, conditions(net, operand, followsPaths(f) || (onPath && isConnective(f)), changed)...)
+		list = append(list, conditions(net, operand, followsPaths(f) || (onPath && (isConnective(f) || f.Expr != nil)), changed)...)
 	}
 	return list
 }

@@ -29,11 +29,17 @@ func (w *Writer) Query(f *query.Formula) string {
 	case query.Steady:
 		return "S" + threshold(f.Threshold) + " [ " + w.Query(f.Args[0]) + " ]"
 	case query.Probability:
-		return "P" + threshold(f.Threshold) + " [ " + w.path(f.Path) + " ]"
+		return "P" + threshold(f.Threshold) + " [ " + w.path(f.Path) + w.given(f) + " ]"
 	case query.Expectation:
 		return "R" + w.reward(f)
 	case query.Variance:
 		return "V" + w.reward(f)
+	case query.Initial:
+		return `"init"`
+	case query.Filter:
+		return "filter(" + f.Filter.String() + ", " + w.join(f.Args, ", ") + ")"
+	case query.Quantile:
+		return "quantile(" + variable + ", " + w.operand(f.Args[0]) + threshold(f.Threshold) + ")"
 	case query.Value:
 		return w.Expr(f.Func).String()
 	case query.Arithmetic, query.Comparison:
@@ -94,15 +100,38 @@ func interval(from, to float64) string {
 	}
 }
 
+// variable names the time of a quantile. It hides no other name, as places are written with their #.
+const variable = "T"
+
 func (w *Writer) path(p *query.Path) string {
-	switch p.Kind {
-	case query.Next:
-		return "X" + interval(p.From, p.To) + " " + w.operand(p.Goal)
-	case query.Globally:
-		return "G" + interval(p.From, p.To) + " " + w.operand(p.Hold)
-	default:
-		return w.operand(p.Hold) + " U" + interval(p.From, p.To) + " " + w.operand(p.Goal)
+	times := interval(p.From, p.To)
+	if p.Variable {
+		times = "<=" + variable
 	}
+	switch {
+	case p.Kind == query.Next:
+		return "X" + times + " " + w.operand(p.Goal)
+	case p.Kind == query.Globally:
+		return "G" + times + " " + w.operand(p.Hold)
+	default:
+		return w.operand(p.Hold) + " U" + times + " " + w.goal(p)
+	}
+}
+
+// goal writes the right side of an Until.
+func (w *Writer) goal(p *query.Path) string {
+	if p.Then == nil {
+		return w.operand(p.Goal)
+	}
+	return "(" + w.operand(p.Goal) + " & (F " + w.goal(p.Then.Path) + "))"
+}
+
+// given writes the condition of f, if it has one.
+func (w *Writer) given(f *query.Formula) string {
+	if f.Given == nil {
+		return ""
+	}
+	return " || F " + w.operand(f.Given)
 }
 
 // reward writes what follows the R or V of a reward query.
@@ -111,10 +140,13 @@ func (w *Writer) reward(f *query.Formula) string {
 	if f.Reward.Rate != nil {
 		terms = append(terms, "("+w.Expr(f.Reward.Rate).String()+")")
 	}
+	if f.Reward.Nested != nil {
+		terms = append(terms, w.operand(f.Reward.Nested))
+	}
 	for _, impulse := range f.Reward.Impulses {
 		terms = append(terms, "("+number(impulse.Amount)+")*fire("+expr.Quote(w.transitions[impulse.Transition].Name)+")")
 	}
-	return "{" + cmp.Or(strings.Join(terms, " + "), "0") + "}" + threshold(f.Threshold) + " [ " + w.horizon(f.Horizon) + " ]"
+	return "{" + cmp.Or(strings.Join(terms, " + "), "0") + "}" + threshold(f.Threshold) + " [ " + w.horizon(f.Horizon) + w.given(f) + " ]"
 }
 
 func (w *Writer) horizon(h query.Horizon) string {
@@ -123,6 +155,8 @@ func (w *Writer) horizon(h query.Horizon) string {
 		return "S"
 	case query.Instant:
 		return "I=" + number(h.To)
+	case query.Total:
+		return "C"
 	case query.Accumulated:
 		return "C" + interval(h.From, h.To)
 	default:

@@ -94,6 +94,10 @@ func (s *Scanner) Unexpected(wanted string) {
 	switch t, last := s.Peek(0), s.Last(); {
 	case t.Kind == End:
 		s.Failf(t.Column, "expected %s, but the text ends", wanted)
+	case t.Is("||"):
+		s.Failf(t.Column, "write | for ||")
+	case t.Is(";"):
+		s.Failf(t.Column, "expected %s, found the unexpected character ';'", wanted)
 	case t.Is("(") && last.Kind == Word && last.End == t.Column:
 		s.Failf(last.Column, "unknown function %q", last.Text)
 	default:

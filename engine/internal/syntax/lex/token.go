@@ -72,15 +72,15 @@ func (s *Scanner) scan(at int) (Kind, int) {
 		return Quoted, s.endOfQuoted(at)
 	}
 	ahead := string(s.chars[at:min(at+3, len(s.chars))])
-	for _, symbol := range [...]string{"<=>", "<=", ">=", "=>", "!="} {
+	for _, symbol := range [...]string{"<=>", "<=", ">=", "=>", "!=", "||"} {
 		if strings.HasPrefix(ahead, symbol) {
 			return Symbol, at + len(symbol)
 		}
 	}
 	switch {
-	case strings.ContainsRune("=&|", r) && s.char(at+1) == r:
+	case strings.ContainsRune("=&", r) && s.char(at+1) == r:
 		s.Failf(at+1, "write %c for %c%c", r, r, r)
-	case !strings.ContainsRune("+-*/^=<>!&|?:,#()[]{}", r):
+	case !strings.ContainsRune("+-*/^=<>!&|?:,#()[]{};", r):
 		s.Failf(at+1, "unexpected character %q", r)
 	}
 	return Symbol, at + 1
