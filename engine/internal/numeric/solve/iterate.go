@@ -48,6 +48,9 @@ type iteration struct {
 	// test must be passed before the iteration ends. It is nil only where a proof follows.
 	test convergenceTest
 
+	// young is nil unless x is a distribution, whose flows show how far the sweeps can be over-relaxed.
+	young *youngRelaxation
+
 	monitor            *monitor
 	sweeps, testSweeps int64
 	// step is the largest relative change of an entry in the last sweep.
@@ -86,6 +89,7 @@ func (it *iteration) run(tolerance float64, maxSweeps int64) (converged bool, er
 		return false, err
 	}
 	defer saving.end()
+	defer it.dropNegatives()
 	// A test that will use the iterate's vector comes early, when there is little to lose.
 	goal := tolerance
 	if it.homogeneous && it.condition == 0 && it.lacksRoomForTest() {
@@ -107,6 +111,9 @@ func (it *iteration) run(tolerance float64, maxSweeps int64) (converged bool, er
 		if err := it.verify(tolerance, max(sweepsBeforeFallback, it.sweeps), saving); err != nil {
 			return false, err
 		}
+		if it.error <= tolerance && it.overRelaxed {
+			it.confirm(extrapolator)
+		}
 		if it.error <= tolerance {
 			return true, nil
 		}
@@ -123,6 +130,19 @@ func (it *iteration) run(tolerance float64, maxSweeps int64) (converged bool, er
 	return false, nil
 }
 
+// dropNegatives zeroes the entries of a distribution that over-relaxation has left below 0. After convergence, only
+// entries beneath the floor can be.
+func (it *iteration) dropNegatives() {
+	if it.young == nil || !it.overRelaxed {
+		return
+	}
+	for i, value := range it.x {
+		if value < 0 {
+			it.x[i] = 0
+		}
+	}
+}
+
 // canReach reports whether a step that rounding allows would be small enough, as far as the test has shown.
 func (it *iteration) canReach(tolerance float64) bool {
 	return it.condition*2*rounding.Unit <= tolerance
@@ -134,6 +154,9 @@ func (it *iteration) converge(tolerance float64, maxSweeps int64, extrapolator *
 	var history []stepRecord
 	var relaxation relaxation
 	defer func() { it.sweep.Omega = 1 }()
+	if it.young != nil {
+		it.sweep.Omega = it.young.resume(it.sweeps)
+	}
 	if extrapolator.interrupted {
 		extrapolator.advance()
 	}
@@ -143,6 +166,9 @@ func (it *iteration) converge(tolerance float64, maxSweeps int64, extrapolator *
 			return false, err
 		}
 		step := it.group(extrapolator.groupLength, tolerance)
+		if it.error <= tolerance && it.sweep.Omega > 1 && it.condition > 0 {
+			it.confirm(extrapolator)
+		}
 		extrapolator.interrupted = it.error <= tolerance
 		if extrapolator.interrupted {
 			return true, nil
@@ -160,10 +186,9 @@ func (it *iteration) converge(tolerance float64, maxSweeps int64, extrapolator *
 			return false, nil
 		}
 		it.job.Progress(it.stage, max(0, math.Log(it.error)/math.Log(tolerance)), "sweep %d, error %.1e", it.sweeps, it.error)
-		// Over-relaxation gains little beside deep extrapolation, but it needs no memory.
-		if extrapolator.depth() < firstDepth {
-			it.sweep.Omega = relaxation.next(it.monitor.typical)
-			it.overRelaxed = it.overRelaxed || it.sweep.Omega > 1
+		if it.chooseOmega(&relaxation, extrapolator) {
+			extrapolator.restart()
+			continue
 		}
 		if it.correct != nil {
 			it.correct()
@@ -176,6 +201,31 @@ func (it *iteration) converge(tolerance float64, maxSweeps int64, extrapolator *
 			extrapolator.groupLength = slowGroup
 		}
 	}
+}
+
+// chooseOmega sets the factor for the next group, and reports whether extrapolation must start afresh.
+func (it *iteration) chooseOmega(trial *relaxation, extrapolator *extrapolator) (afresh bool) {
+	it.sweep.Omega = 1
+	if it.young != nil {
+		afresh = it.young.next(stepRecord{it.sweeps, it.monitor.typical}) || it.young.searching
+		it.sweep.Omega = it.young.omega
+	}
+	// A small factor gains little beside deep extrapolation, but it needs no memory.
+	if it.sweep.Omega == 1 && !afresh && extrapolator.depth() < firstDepth {
+		it.sweep.Omega = trial.next(it.monitor.typical)
+	}
+	it.overRelaxed = it.overRelaxed || it.sweep.Omega > 1
+	return afresh
+}
+
+// confirm does one plain sweep after over-relaxed ones, since the test bounds the error by the step of such a sweep.
+func (it *iteration) confirm(extrapolator *extrapolator) {
+	plain := it.sweep
+	plain.Omega, plain.Floor = 1, it.floor
+	it.step = max(it.step, it.op.Relax(it.x, plain))
+	it.sweeps++
+	it.error = it.errorOf(it.step)
+	extrapolator.restart()
 }
 
 // stepRecord is the size of the step after some sweeps.

@@ -1,5 +1,7 @@
 package solve
 
+import "math"
+
 const (
 	// initialOmega suits most chains that gain from over-relaxation at all. Beyond it, many diverge.
 	initialOmega = 1.16
@@ -35,4 +37,84 @@ func (r *relaxation) next(step float64) float64 {
 		r.least = step
 	}
 	return r.omega
+}
+
+const (
+	// Below worthwhileOmega, over-relaxation gains less than early extrapolation, which it would hold up.
+	worthwhileOmega = 1.25
+	// stageSweeps are done with one factor before their rate of convergence is judged, and more as ω nears 2.
+	stageSweeps = 6
+	// Once the typical step is below settledStep, the factor is kept and extrapolation begins.
+	settledStep = 3e-3
+	// circulationMargin allows for a circulation that is stronger in some states than in the mean.
+	circulationMargin = 2
+	// maxOmega bounds the rounding errors, which grow as 1/(2 − ω).
+	maxOmega = 1.95
+)
+
+// youngRelaxation chooses ω for a chain that is nearly reversible, where the best factor is close to 2 and saves most
+// sweeps. It is the adaptive procedure of Hageman and Young (1981, chapter 9). If sweeps with ω shrink the step by λ
+// each, the Jacobi iteration has the eigenvalue a = (λ + ω − 1)/(ω √λ). If its imaginary parts reach b, then
+//
+//	ω = 2 / (1 + √(1 − a² + b²))
+//
+// is best. The circulation of the flows stands in for b. The formulas are exact only for consistently ordered
+// matrices, so the factor is lowered again whenever the steps stop shrinking. The constants are round figures, tried
+// on closed queueing networks and overflow systems.
+type youngRelaxation struct {
+	circulation func() float64
+	// omega has been used since sweep changedAt.
+	omega     float64
+	changedAt int64
+	// last is the latest step, and least the smallest with this omega.
+	last, least stepRecord
+	// searching says that omega may still rise. Extrapolation must wait meanwhile, since it hides λ.
+	searching bool
+	// lowered ends the search for good.
+	lowered bool
+}
+
+// resume returns the factor with which to go on after so many sweeps. Earlier steps no longer count.
+func (r *youngRelaxation) resume(sweeps int64) float64 {
+	r.last = stepRecord{sweeps, math.Inf(1)}
+	r.change(max(1, r.omega))
+	return r.omega
+}
+
+// next takes in the typical step after so many sweeps, and reports whether omega has changed.
+func (r *youngRelaxation) next(now stepRecord) (changed bool) {
+	before := r.last
+	r.last = now
+	if now.step < r.least.step {
+		r.least = now
+	}
+	// An error takes about 1/(2 − ω) sweeps to fade, and may grow until then.
+	memory := 1 / (2 - r.omega)
+	if r.omega > 1 && float64(now.sweeps-r.least.sweeps) > 2*(stageSweeps+2*memory) {
+		r.searching, r.lowered = false, true
+		r.change(max(1, 2-2/memory))
+		return true
+	}
+	r.searching = r.searching && now.step > settledStep
+	if r.lowered || now.step <= settledStep || float64(now.sweeps-r.changedAt) < max(stageSweeps, 2*memory) {
+		return false
+	}
+	b := min(1, circulationMargin*r.circulation())
+	r.searching = 2/(1+b) >= worthwhileOmega
+	rate := math.Pow(now.step/before.step, 1/float64(now.sweeps-before.sweeps))
+	if !r.searching || !(rate < 1 && rate > r.omega-1) {
+		return false
+	}
+	a := (rate + r.omega - 1) / (r.omega * math.Sqrt(rate))
+	// One stage at most halves the distance from 2, since early rates are erratic.
+	best := min(2/(1+math.Sqrt(max(0, 1-a*a)+b*b)), 1+r.omega/2, maxOmega)
+	if 2-best > 0.9*(2-r.omega) {
+		return false
+	}
+	r.change(best)
+	return true
+}
+
+func (r *youngRelaxation) change(omega float64) {
+	r.omega, r.changedAt, r.least = omega, r.last.sweeps, stepRecord{r.last.sweeps, math.Inf(1)}
 }

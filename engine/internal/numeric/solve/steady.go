@@ -194,6 +194,11 @@ func (s *Solver) balanceSweeps(class []int, x []float64) (*iteration, error) {
 	}
 	it := s.newIteration("solving for the steady state", incoming, x, class)
 	it.homogeneous, it.test = true, &mixingTest{it: it}
+	outgoing, err := s.chain.Outgoing()
+	if err != nil {
+		return nil, err
+	}
+	it.young = &youngRelaxation{circulation: func() float64 { return circulation(incoming, outgoing, x, it.monitor.states) }}
 	start, backwards, err := s.typical(class)
 	if err != nil {
 		return nil, err

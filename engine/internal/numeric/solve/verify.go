@@ -14,7 +14,7 @@ const (
 	// change of method.
 	stallFrom, stallRatio = 24, 0.7
 	// Below modestCondition, a test ends as soon as going on with the solution itself gains digits faster.
-	modestCondition = 1e4
+	modestCondition = 1e6
 	// roughError is how far a steady state is solved before a test that must use its vector.
 	roughError = 0.3
 )
