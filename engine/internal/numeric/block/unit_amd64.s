@@ -224,14 +224,20 @@ TEXT ·substituteFMA(SB), NOSPLIT, $0-72
 	MOVQ  entries_len+56(FP), CX
 	TESTQ CX, CX
 	JEQ   done
+	MOVQ  $-1, AX
 
+	// X1 holds x[AX]. Along a queue the next entry reads just that, and need not wait for the store.
 entry:
+	MOVL   4(R8), BX
+	CMPQ   AX, BX
+	JEQ    column
+	VMOVSD (DI)(BX*8), X1
+
+column:
 	MOVL        (R8), AX
-	MOVL        4(R8), BX
 	VMOVSD      (SI)(AX*8), X0
 	VMULSD      8(R8), X0, X0
-	VMOVSD      (DI)(AX*8), X1
-	VFMADD231SD (DI)(BX*8), X0, X1
+	VFMADD213SD (DI)(AX*8), X0, X1
 	VMOVSD      X1, (DI)(AX*8)
 	ADDQ        $16, R8
 	DECQ        CX

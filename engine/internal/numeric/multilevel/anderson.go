@@ -61,8 +61,8 @@ func (a *anderson) addDifference(f []float64) {
 	df, dg := a.vector(), a.vector()
 	floats.SubTo(df, f, a.lastF)
 	floats.AddTo(dg, a.step, df)
-	if size := floats.Norm(df, math.Inf(1)); size > roundingNoise {
-		a.gain = max(a.gain, floats.Norm(a.step, math.Inf(1))/size)
+	if size := maxNorm(df); size > roundingNoise {
+		a.gain = max(a.gain, maxNorm(a.step)/size)
 	}
 	whole := math.Sqrt(floats.Dot(df, df))
 	for k, earlier := range a.residualDiffs {

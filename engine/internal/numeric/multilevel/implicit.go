@@ -11,7 +11,7 @@ import (
 // The aggregates of the implicit level are large, and its sweeps cheap.
 const (
 	// implicitSweeps is how many sweeps it does for each of another level. It is a round figure that trades the cost of a
-	// cycle against their number.
+	// cycle against their number. It is halved where kept crossings make the rest of a cycle cheap.
 	implicitSweeps = 6
 	// implicitPower overcorrects it. From 2 on, the probability would swing between wells for ever.
 	implicitPower = 1.75
@@ -46,6 +46,7 @@ func StationaryImplicit(j *job.Job, c Operators, x []float64, tolerance float64)
 	defer j.Release(bytes)
 	top := &implicit{Operators: c, job: j, segments: parts, level: level{x: x, exit: make([]float64, len(x)), group: make([]int32, len(x))}}
 	defer top.dropCoarse()
+	defer j.Release(top.keepCrossings())
 	if err := c.Incoming.Exits()(func(first int, exits []float64) { copy(top.exit[first:], exits) }); err != nil {
 		return Stats{}, err
 	}
@@ -64,6 +65,9 @@ type implicit struct {
 	Operators
 	job      *job.Job
 	segments segments
+	// firstGroups has the first aggregate of each segment, and crossings the rates into its aggregates, or is nil.
+	firstGroups []int32
+	crossings   [][]crossing
 	// reserved is the memory of the levels below.
 	reserved int64
 }
@@ -71,6 +75,7 @@ type implicit struct {
 func (l *implicit) dropCoarse() {
 	l.job.Release(l.reserved)
 	l.coarse, l.before, l.reserved = nil, nil, 0
+	clear(l.crossings)
 }
 
 // cycle is level.cycle on the operators. It raises each aggregate's correction factor to implicitPower.
@@ -83,7 +88,11 @@ func (l *implicit) cycle(j *job.Job, options cycleOptions) error {
 			return err
 		}
 	}
-	l.restrict(math.Inf(1))
+	if l.crossings != nil {
+		l.restrictByCrossings()
+	} else {
+		l.restrict(math.Inf(1))
+	}
 	if err := l.visitCoarse(j, options); err != nil {
 		return err
 	}
@@ -96,7 +105,11 @@ func (l *implicit) cycle(j *job.Job, options cycleOptions) error {
 
 // smooth does pairs of Gauss-Seidel sweeps, with the flow and then, damped, against it.
 func (l *implicit) smooth(sweeps int) error {
-	for range implicitSweeps * sweeps {
+	sweeps *= implicitSweeps
+	if l.crossings != nil {
+		sweeps /= 2
+	}
+	for range sweeps {
 		l.Incoming.Relax(l.x, chain.Sweep{Omega: 1, Reverse: l.Backwards})
 		l.Incoming.Relax(l.x, chain.Sweep{Omega: 1 - damping, Reverse: !l.Backwards})
 		if err := l.job.Err(); err != nil {

@@ -141,10 +141,10 @@ func (it *iteration) cycle(j *job.Job) (size float64, stale bool, err error) {
 	}
 	j.Share(len(it.x), func(from, to int) {
 		for i := from; i < to; i++ {
-			it.step[i] = math.Log(it.x[i] / it.step[i])
+			it.step[i] = logRatio(it.x[i], it.step[i])
 		}
 	})
-	size = floats.Norm(it.step, math.Inf(1))
+	size = maxNorm(it.step)
 	for i, v := range it.x {
 		stale = stale || v > staleRatio*it.built[i] || it.built[i] > staleRatio*v
 	}
@@ -200,12 +200,12 @@ func (it *iteration) resetHistory() {
 func (it *iteration) accelerate(j *job.Job, size float64) {
 	longestStep := max(2, 10*size)
 	better := it.acceleration.next(it.step)
-	if length := floats.Norm(better, math.Inf(1)); length > longestStep {
+	if length := maxNorm(better); length > longestStep {
 		floats.Scale(longestStep/length, better)
 	}
 	j.Share(len(it.x), func(from, to int) {
 		for i := from; i < to; i++ {
-			it.x[i] *= math.Exp(better[i] - it.step[i])
+			it.x[i] *= exp(better[i] - it.step[i])
 		}
 	})
 	normalise(it.x)

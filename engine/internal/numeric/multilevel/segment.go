@@ -52,10 +52,11 @@ func (l *implicit) coarsen() error {
 	if err := l.reserve(count, 2*int64(count)*(l.Incoming.Entries()/int64(len(l.x))+1)); err != nil {
 		return err
 	}
+	l.firstGroups = firsts
 	links := &csr.Matrix{Start: make([]int, count+1)}
 	columns := make([][]int32, len(firsts)-1)
 	l.segments.each(l.job, func(k, from, to int) {
-		sources := l.sources(from, to, firsts[k], firsts[k+1])
+		sources := l.sources(k, from, to, firsts[k], firsts[k+1])
 		for g, row := range sources {
 			links.Start[int(firsts[k])+g+1] = len(row)
 		}
@@ -75,7 +76,8 @@ func (l *implicit) coarsen() error {
 
 // reserve sets the memory of the levels below to what a coarse chain of this size needs.
 func (l *implicit) reserve(states int, entries int64) error {
-	l.dropCoarse()
+	l.job.Release(l.reserved)
+	l.reserved = 0
 	bytes := hierarchyBytes(states, entries)
 	if err := l.job.Reserve(bytes, purpose); err != nil {
 		return err
@@ -127,20 +129,4 @@ func (l *implicit) flowsWithin(from, to int) inflows {
 		flows.endRow()
 	}
 	return inflows{flows.Matrix, largest}
-}
-
-// sources lists, for each group of a segment, the other groups that flow into it.
-func (l *implicit) sources(from, to int, firstGroup, endGroup int32) [][]int32 {
-	sources := make([][]int32, endGroup-firstGroup)
-	var row []chain.Entry
-	for i := from; i < to; i++ {
-		own := l.group[i]
-		row = l.Incoming.Row(i, row[:0])
-		for _, e := range row {
-			if other := l.group[e.State]; other != own && e.Value > 0 && !slices.Contains(sources[own-firstGroup], other) {
-				sources[own-firstGroup] = append(sources[own-firstGroup], other)
-			}
-		}
-	}
-	return sources
 }

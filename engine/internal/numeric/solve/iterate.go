@@ -89,7 +89,6 @@ func (it *iteration) run(tolerance float64, maxSweeps int64) (converged bool, er
 		return false, err
 	}
 	defer saving.end()
-	defer it.dropNegatives()
 	// A test that will use the iterate's vector comes early, when there is little to lose.
 	goal := tolerance
 	if it.homogeneous && it.condition == 0 && it.lacksRoomForTest() {
@@ -99,6 +98,10 @@ func (it *iteration) run(tolerance float64, maxSweeps int64) (converged bool, er
 	defer func() { extrapolator.release() }()
 	for range maxTests {
 		converged, err = it.converge(goal, maxSweeps, extrapolator, saving)
+		if it.makeNonNegative() {
+			extrapolator.restart()
+			it.monitor.forget()
+		}
 		if err != nil || !converged {
 			return false, err
 		}
@@ -130,17 +133,24 @@ func (it *iteration) run(tolerance float64, maxSweeps int64) (converged bool, er
 	return false, nil
 }
 
-// dropNegatives zeroes the entries of a distribution that over-relaxation has left below 0. After convergence, only
-// entries beneath the floor can be.
-func (it *iteration) dropNegatives() {
+// makeNonNegative mends the signs of an over-relaxed distribution, and reports whether it has changed any entry.
+// Such sweeps may converge to a negative multiple of the solution, and leave single entries below 0: at first any
+// small ones, and in the end only those beneath the floor.
+func (it *iteration) makeNonNegative() (changed bool) {
 	if it.young == nil || !it.overRelaxed {
-		return
+		return false
 	}
-	for i, value := range it.x {
-		if value < 0 {
-			it.x[i] = 0
+	sum := 0.0
+	it.sweep.Frozen.EachGap(0, len(it.x), func(from, to int) { sum += total(it.x[from:to]) })
+	sign := math.Copysign(1, sum)
+	it.sweep.Frozen.EachGap(0, len(it.x), func(from, to int) {
+		for i, value := range it.x[from:to] {
+			if value < 0 || sign < 0 {
+				it.x[from+i], changed = max(0, sign*value), true
+			}
 		}
-	}
+	})
+	return changed
 }
 
 // canReach reports whether a step that rounding allows would be small enough, as far as the test has shown.
@@ -155,7 +165,7 @@ func (it *iteration) converge(tolerance float64, maxSweeps int64, extrapolator *
 	var relaxation relaxation
 	defer func() { it.sweep.Omega = 1 }()
 	if it.young != nil {
-		it.sweep.Omega = it.young.resume(it.sweeps)
+		it.sweep.Omega = it.young.resume(stepRecord{it.sweeps, it.step})
 	}
 	if extrapolator.interrupted {
 		extrapolator.advance()

@@ -74,9 +74,12 @@ type youngRelaxation struct {
 	lowered bool
 }
 
-// resume returns the factor with which to go on after so many sweeps. Earlier steps no longer count.
-func (r *youngRelaxation) resume(sweeps int64) float64 {
-	r.last = stepRecord{sweeps, math.Inf(1)}
+// resume returns the factor with which to go on after a pause. A step of 1 means that the iteration starts again.
+func (r *youngRelaxation) resume(now stepRecord) float64 {
+	if now.step >= 1 {
+		r.omega = 1
+	}
+	r.last = stepRecord{now.sweeps, math.Inf(1)}
 	r.change(max(1, r.omega))
 	return r.omega
 }

@@ -60,3 +60,21 @@ func TestOverRelaxationBacksOffOnTheWayToAbsorption(t *testing.T) {
 		t.Errorf("the method was %s", times.Method())
 	}
 }
+
+// In a closed network of single servers every jump can be undone, so a factor close to 2 is best.
+func TestReversibleChainIsOverRelaxedInAnyOrder(t *testing.T) {
+	const disks = `; s1: Cpu -> D1 [rate 3]; r1: D1 -> Cpu [rate 3]; s2: Cpu -> D2 [rate 2]; r2: D2 -> Cpu [rate 2]
+		s3: Cpu -> D3; r3: D3 -> Cpu; s4: Cpu -> D4 [rate 0.5]; r4: D4 -> Cpu [rate 0.5]`
+	for _, places := range []string{"place Cpu = 20", "place D3 = 20; place D1; place Cpu", "place D4; place D2 = 20"} {
+		net, j := nettest.Bind(t, places+disks), job.New(context.Background(), 1, 1<<30, nil)
+		c := must.Get(must.Get(structured.Explore(j, net)).Chain())
+		longRun := must.Get(New(j, c, false).LongRun(precision))
+		// All stations are equally loaded, so all markings are equally likely.
+		for _, probability := range longRun.X {
+			expect(t, probability, longRun.Relative, 1/float64(c.Size()))
+		}
+		if !strings.HasSuffix(longRun.Method(), "over-relaxation") || longRun.Iterations > 400 {
+			t.Errorf("%s: %d iterations of %s", places, longRun.Iterations, longRun.Method())
+		}
+	}
+}

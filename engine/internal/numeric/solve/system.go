@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/block"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/csr"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/direct"
@@ -22,6 +23,9 @@ const (
 	smallFlops  = 2e8
 	// After slow sweeps, elimination may take this many operations per entry, about the cost of aggregation.
 	fallbackFlops = 5e4
+	// From minInPlace states on, aggregation on the engine's operators is tried first. Elimination competes with it at one
+	// part in inPlaceGain of the operations.
+	minInPlace, inPlaceGain = 20_000, 8
 	// wideCost is how much slower elimination is in wide exponents.
 	wideCost = 18
 	// proofCost is how much longer aggregation can take with a proof: the rough factor that docs/accuracy.md gives.
@@ -92,7 +96,7 @@ func (s *Solver) solve(sys *system, tolerance float64) (*Solution, error) {
 	if err != nil || converged {
 		return it.solution(), err
 	}
-	solution, err := s.fallBack(sys, fallbackBudget(entries), tolerance)
+	solution, err := s.fallBack(sys, it.op, tolerance)
 	if !canFallBack(err) {
 		if err == nil {
 			solution.Iterations += it.sweeps
@@ -110,11 +114,21 @@ func (s *Solver) solve(sys *system, tolerance float64) (*Solution, error) {
 		tolerance, it.sweeps, err)
 }
 
-// fallBack solves a system on which sweeps are too slow. It is written out if it is small enough to be eliminated, and fits.
-func (s *Solver) fallBack(sys *system, flops, tolerance float64) (*Solution, error) {
+// fallBack solves a system on which the sweeps with op are too slow. It is written out if it is small enough to be
+// eliminated, and fits.
+func (s *Solver) fallBack(sys *system, op chain.Operator, tolerance float64) (*Solution, error) {
+	flops := fallbackBudget(float64(op.Entries() + 1))
 	large := s.size(sys) > maxEliminated && sys.aggregateInPlace != nil
 	if large {
 		if solution, err := s.solveInPlace(sys, tolerance); diag.KindOf(err) != diag.NoConvergence {
+			return solution, err
+		}
+	} else if s.prefersInPlace(sys, op) {
+		solution, err := s.solveExplicitly(sys, flops/inPlaceGain/s.flopCost(sys), 0)
+		if canFallBack(err) {
+			solution, err = s.solveInPlace(sys, tolerance)
+		}
+		if !canFallBack(err) && diag.KindOf(err) != diag.NoConvergence {
 			return solution, err
 		}
 	}
@@ -126,6 +140,13 @@ func (s *Solver) fallBack(sys *system, flops, tolerance float64) (*Solution, err
 		return s.solveInPlace(sys, tolerance)
 	}
 	return solution, err
+}
+
+// prefersInPlace reports whether aggregation is faster on op than on the matrix written out. It then does several
+// times the sweeps, but on all threads and in the vector lanes, which an operator in compressed rows does not offer.
+func (s *Solver) prefersInPlace(sys *system, op chain.Operator) bool {
+	_, inBlocks := op.(*block.Matrix)
+	return inBlocks && !s.certify && sys.aggregateInPlace != nil && sys.states == nil && s.size(sys) >= minInPlace
 }
 
 // solveInPlace aggregates on the chain's own operators, with no explicit matrix.
