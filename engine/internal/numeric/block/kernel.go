@@ -16,20 +16,15 @@ type Entry struct {
 // lanes is the width of the vector unit, in doubles.
 const lanes = 4
 
-// quad is a run of one diagonal, from a row that is a multiple of lanes. The assembly relies on its layout.
+// quad is a run of one diagonal, from a row that is a multiple of lanes. Columns of weight 0 are never read:
+// they may lie outside the vector, or where another thread is writing. The assembly relies on its layout.
 type quad struct {
 	row, column int32
 	weights     [lanes]float64
 }
 
-// packed is a list of entries arranged for the vector unit.
-type packed struct {
-	quads   []quad
-	singles []Entry
-}
-
 // kernelEntryBytes covers an entry as stored, as packed and in a sweep order.
-const kernelEntryBytes = 48
+const kernelEntryBytes = 64
 
 // Kernel is a small sparse matrix that many blocks share.
 type Kernel struct {
@@ -38,7 +33,6 @@ type Kernel struct {
 	entries []Entry
 	// starts has the first entry of each row. It is nil if there are far more rows than entries.
 	starts []int32
-	packed *packed
 }
 
 // NewKernel takes over entries, adding up those that coincide.
@@ -83,43 +77,29 @@ func (k *Kernel) row(i int32) []Entry {
 	return k.entries[from:to]
 }
 
-// pack arranges the entries for the vector unit, on first use.
-func (k *Kernel) pack() *packed {
-	if k.packed == nil {
-		k.packed = pack(k.entries, k.columns)
-	}
-	return k.packed
-}
-
 // pack gathers entries that share a diagonal and a group of rows into quads.
-// A quad never reads outside the columns, since another thread may be writing there.
-func pack(entries []Entry, columns int) *packed {
+func pack(entries []Entry) []quad {
 	sorted := slices.Clone(entries)
 	slices.SortFunc(sorted, func(a, b Entry) int {
 		return cmp.Or(cmp.Compare(a.Column-a.Row, b.Column-b.Row), cmp.Compare(a.Row, b.Row))
 	})
-	p := &packed{}
-	for len(sorted) > 0 {
-		shift := sorted[0].Column - sorted[0].Row
-		q := quad{row: sorted[0].Row &^ (lanes - 1)}
-		q.column = q.row + shift
-		n := 0
-		for ; n < len(sorted) && sorted[n].Column-sorted[n].Row == shift && sorted[n].Row < q.row+lanes; n++ {
-			q.weights[sorted[n].Row-q.row] = sorted[n].Weight
+	var quads []quad
+	for _, e := range sorted {
+		lane := e.Row % lanes
+		row, column := e.Row-lane, e.Column-lane
+		if last := len(quads) - 1; last < 0 || quads[last].row != row || quads[last].column != column {
+			quads = append(quads, quad{row: row, column: column})
 		}
-		if n > 1 && q.column >= 0 && int(q.column)+lanes <= columns {
-			p.quads = append(p.quads, q)
-		} else {
-			p.singles = append(p.singles, sorted[:n]...)
-		}
-		sorted = sorted[n:]
+		quads[len(quads)-1].weights[lane] = e.Weight
 	}
-	return p
+	return quads
 }
 
 // inner is the part of a block's rows that reads the block itself.
 type inner struct {
 	*Kernel
+	// quads has all entries, once a step has needed them.
+	quads []quad
 	// splits holds the split for forward and for reverse sweeps, once needed.
 	splits [2]*split
 	// batched says that such blocks are swept in batches.
@@ -131,7 +111,7 @@ type inner struct {
 // split separates the entries that read old values, which need no order, from those that read new ones.
 type split struct {
 	// old has the entries whose column the sweep has not reached yet, and updated the others, in an order of substitution.
-	old     *packed
+	old     []quad
 	updated []Entry
 }
 
@@ -165,5 +145,5 @@ func (in *inner) prepare(reverse bool) {
 		depth[e.Row] = max(depth[e.Row], depth[e.Column]+1)
 	}
 	slices.SortStableFunc(updated, func(a, b Entry) int { return cmp.Compare(depth[a.Column], depth[b.Column]) })
-	in.splits[direction(reverse)] = &split{pack(old, in.columns), updated}
+	in.splits[direction(reverse)] = &split{pack(old), updated}
 }

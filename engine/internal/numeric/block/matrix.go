@@ -13,10 +13,12 @@ type Matrix struct {
 	blocks []span
 	// plain and mapped hold the terms that read other blocks, without and with a kernel. inners holds the distinct parts
 	// that read a block itself.
-	plain    []plainTerm
-	mapped   []mappedTerm
-	kernels  []*Kernel
-	inners   []*inner
+	plain   []plainTerm
+	mapped  []mappedTerm
+	kernels []*Kernel
+	inners  []*inner
+	// quads has the entries of each kernel, arranged for the vector unit.
+	quads    [][]quad
 	diagonal *diagonal
 	entries  int64
 	groups   *groups
@@ -40,7 +42,7 @@ type plainTerm struct {
 	weight float64
 }
 
-// mappedTerm is weight times kernels[kernel], over the columns from first on.
+// mappedTerm is weight times kernels[kernel], over the columns from first on. The assembly relies on its layout.
 type mappedTerm struct {
 	first  int
 	weight float64
@@ -132,7 +134,7 @@ func (b *builder) index(k *Kernel) int {
 		index = len(b.kernels)
 		b.kernelIndex[k] = index
 		b.kernels = append(b.kernels, k)
-		k.pack()
+		b.quads = append(b.quads, pack(k.entries))
 	}
 	return index
 }
@@ -214,7 +216,9 @@ func (m *Matrix) Relax(x []float64, s chain.Sweep) (change float64) {
 func (m *Matrix) Step(y, x []float64, rate float64, frozen chain.Set) {
 	m.checkLength(x)
 	for _, in := range m.inners {
-		in.pack()
+		if in.quads == nil {
+			in.quads = pack(in.entries)
+		}
 	}
 	m.groups.anyOrder(m.workers, func(w *worker, from, to int) {
 		for block := from; block < to; block++ {

@@ -21,17 +21,22 @@ func gatherGo(sums, x []float64, terms []plainTerm) {
 	}
 }
 
-// scatterGo adds scale times the entries times x to sums, which must have room for whole quads.
-func scatterGo(sums, x []float64, quads []quad, singles []Entry, scale float64) {
+// scatterGo adds the terms' products with x to sums, which must have room for whole quads.
+func scatterGo(sums, x []float64, terms []mappedTerm, kernels [][]quad) {
+	for _, t := range terms {
+		addProductGo(sums, x[t.first:], kernels[t.kernel], t.weight)
+	}
+}
+
+// addProductGo adds scale times the quads times x to sums.
+func addProductGo(sums, x []float64, quads []quad, scale float64) {
 	for k := range quads {
 		q := &quads[k]
-		to, from := sums[q.row:q.row+lanes], x[q.column:q.column+lanes]
-		for i, weight := range q.weights {
-			to[i] += scale * weight * from[i]
+		for i, weight := range &q.weights {
+			if weight != 0 {
+				sums[int(q.row)+i] += scale * weight * x[int(q.column)+i]
+			}
 		}
-	}
-	for _, e := range singles {
-		sums[e.Row] += scale * e.Weight * x[e.Column]
 	}
 }
 

@@ -17,11 +17,19 @@ func (u unit) gather(sums, x []float64, terms []plainTerm, ahead int) {
 	}
 }
 
-func (u unit) scatter(sums, x []float64, p *packed, scale float64) {
+func (u unit) scatter(sums, x []float64, terms []mappedTerm, kernels [][]quad) {
 	if u == portable {
-		scatterGo(sums, x, p.quads, p.singles, scale)
-	} else {
-		scatterAVX2(sums, x, p.quads, p.singles, scale)
+		scatterGo(sums, x, terms, kernels)
+	} else if len(terms) > 0 {
+		scatterAVX2(sums, x, terms, kernels)
+	}
+}
+
+func (u unit) addProduct(sums, x []float64, quads []quad) {
+	if u == portable {
+		addProductGo(sums, x, quads, 1)
+	} else if len(quads) > 0 {
+		addProductAVX2(sums, x, quads)
 	}
 }
 
@@ -36,7 +44,7 @@ func (u unit) update(x, sums, exits []float64, common, omega float64) {
 func (u unit) substitute(x, gains []float64, entries []Entry) {
 	if u == portable {
 		substituteGo(x, gains, entries)
-	} else {
+	} else if len(entries) > 0 {
 		substituteFMA(x, gains, entries)
 	}
 }
@@ -100,8 +108,13 @@ func relaxAVX2(x, sums, exits []vector, program []instruction, common *vector, o
 //go:noescape
 func gatherAVX2(sums, x []float64, terms []plainTerm, ahead int)
 
+// scatterAVX2 needs at least one term, and addProductAVX2 one quad.
+//
 //go:noescape
-func scatterAVX2(sums, x []float64, quads []quad, singles []Entry, scale float64)
+func scatterAVX2(sums, x []float64, terms []mappedTerm, kernels [][]quad)
+
+//go:noescape
+func addProductAVX2(sums, x []float64, quads []quad)
 
 //go:noescape
 func updateAVX2(x, sums, exits []float64, common, omega, least float64)

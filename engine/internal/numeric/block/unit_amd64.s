@@ -125,45 +125,60 @@ done:
 	VZEROUPPER
 	RET
 
-// func scatterAVX2(sums, x []float64, quads []quad, singles []Entry, scale float64)
-TEXT ·scatterAVX2(SB), NOSPLIT, $0-104
+// QUADS adds Y15 times the CX quads at R8, on the columns at SI, to the sums at DI. Y14 must be 0.
+// Columns of weight 0 are not read.
+#define QUADS \
+quad:                              \
+	MOVL        (R8), AX           \
+	MOVLQSX     4(R8), BX          \
+	VMOVUPD     8(R8), Y0          \
+	VCMPPD      $4, Y14, Y0, Y2    \
+	VMASKMOVPD  (SI)(BX*8), Y2, Y1 \
+	VMULPD      Y0, Y15, Y0        \
+	VFMADD213PD (DI)(AX*8), Y0, Y1 \
+	VMOVUPD     Y1, (DI)(AX*8)     \
+	ADDQ        $quad__size, R8    \
+	DECQ        CX                 \
+	JNE         quad
+
+// func scatterAVX2(sums, x []float64, terms []mappedTerm, kernels [][]quad)
+TEXT ·scatterAVX2(SB), NOSPLIT, $0-96
+	MOVQ   sums_base+0(FP), DI
+	MOVQ   x_base+24(FP), R11
+	MOVQ   terms_base+48(FP), R9
+	MOVQ   terms_len+56(FP), R10
+	MOVQ   kernels_base+72(FP), R12
+	VXORPD Y14, Y14, Y14
+
+term:
+	MOVQ         mappedTerm_first(R9), SI
+	LEAQ         (R11)(SI*8), SI
+	VBROADCASTSD mappedTerm_weight(R9), Y15
+	IMUL3Q       $24, mappedTerm_kernel(R9), AX
+	MOVQ         (R12)(AX*1), R8
+	MOVQ         8(R12)(AX*1), CX
+	TESTQ        CX, CX
+	JEQ          next
+	QUADS
+
+next:
+	ADDQ $mappedTerm__size, R9
+	DECQ R10
+	JNE  term
+	VZEROUPPER
+	RET
+
+// func addProductAVX2(sums, x []float64, quads []quad)
+TEXT ·addProductAVX2(SB), NOSPLIT, $0-72
 	MOVQ         sums_base+0(FP), DI
 	MOVQ         x_base+24(FP), SI
 	MOVQ         quads_base+48(FP), R8
 	MOVQ         quads_len+56(FP), CX
-	VBROADCASTSD scale+96(FP), Y15
-	TESTQ        CX, CX
-	JEQ          singles
-
-quad:
-	MOVL        (R8), AX
-	MOVL        4(R8), BX
-	VMULPD      8(R8), Y15, Y0
-	VMOVUPD     (DI)(AX*8), Y1
-	VFMADD231PD (SI)(BX*8), Y0, Y1
-	VMOVUPD     Y1, (DI)(AX*8)
-	ADDQ        $40, R8
-	DECQ        CX
-	JNE         quad
-
-singles:
-	MOVQ  singles_base+72(FP), R8
-	MOVQ  singles_len+80(FP), CX
-	TESTQ CX, CX
-	JEQ   done
-
-single:
-	MOVL        (R8), AX
-	MOVL        4(R8), BX
-	VMULSD      8(R8), X15, X0
-	VMOVSD      (DI)(AX*8), X1
-	VFMADD231SD (SI)(BX*8), X0, X1
-	VMOVSD      X1, (DI)(AX*8)
-	ADDQ        $16, R8
-	DECQ        CX
-	JNE         single
-
-done:
+	VXORPD       Y14, Y14, Y14
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X15
+	VBROADCASTSD X15, Y15
+	QUADS
 	VZEROUPPER
 	RET
 

@@ -6,9 +6,11 @@ func bestUnit() unit { return portable }
 
 func (unit) gather(sums, x []float64, terms []plainTerm, _ int) { gatherGo(sums, x, terms) }
 
-func (unit) scatter(sums, x []float64, p *packed, scale float64) {
-	scatterGo(sums, x, p.quads, p.singles, scale)
+func (unit) scatter(sums, x []float64, terms []mappedTerm, kernels [][]quad) {
+	scatterGo(sums, x, terms, kernels)
 }
+
+func (unit) addProduct(sums, x []float64, quads []quad) { addProductGo(sums, x, quads, 1) }
 
 func (unit) update(x, sums, exits []float64, common, omega float64) {
 	updateGo(x, sums, exits, common, omega)

@@ -34,9 +34,7 @@ func (w *worker) collect(sums []float64, block int, x []float64, s *chain.Sweep)
 	ahead := readAhead * (1 - 2*direction(s.Reverse))
 	plain, mapped := w.terms(block)
 	w.unit.gather(sums, x, plain, ahead)
-	for _, t := range mapped {
-		w.unit.scatter(sums, x[t.first:], w.kernels[t.kernel].packed, t.weight)
-	}
+	w.unit.scatter(sums, x, mapped, w.quads)
 	if s.Source != nil {
 		source := s.Source[w.blocks[block].first:][:len(sums)]
 		prefetchBeside(source, ahead)
@@ -56,7 +54,7 @@ func (w *worker) relax(block int, x []float64, s *chain.Sweep) {
 	own := x[first:end]
 	parts := w.inners[w.blocks[block].inner].splits[direction(s.Reverse)]
 	sums := w.collect(w.sums[:len(own)], block, x, s)
-	w.unit.scatter(sums, own, parts.old, 1)
+	w.unit.addProduct(sums, own, parts.old)
 	exits := w.diagonal.blocks[block]
 	vector := &w.diagonal.vectors[exits.vector]
 	exits.common += s.Shift
@@ -82,6 +80,9 @@ func (w *worker) relax(block int, x []float64, s *chain.Sweep) {
 	}
 }
 
+// forwards is the sweep whose reading of other blocks a step shares.
+var forwards chain.Sweep
+
 // step is Matrix.Step on one block. stepLength is the reciprocal of the uniformisation rate.
 func (w *worker) step(block int, y, x []float64, stepLength float64, frozen chain.Set) {
 	first, end := w.blocks[block].first, w.blocks[block+1].first
@@ -90,8 +91,8 @@ func (w *worker) step(block int, y, x []float64, stepLength float64, frozen chai
 		copy(y[first:end], x[first:end])
 		return
 	}
-	sums := w.collect(w.sums[:end-first], block, x, &chain.Sweep{})
-	w.unit.scatter(sums, x[first:], w.inners[w.blocks[block].inner].packed, 1)
+	sums := w.collect(w.sums[:end-first], block, x, &forwards)
+	w.unit.addProduct(sums, x[first:], w.inners[w.blocks[block].inner].quads)
 	exits := w.diagonal.blocks[block]
 	w.unit.advance(y[first:end], x[first:end], sums, w.diagonal.vectors[exits.vector].rates, exits.common, stepLength)
 	for i := first; kept > 0; i++ {
