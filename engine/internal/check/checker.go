@@ -27,6 +27,8 @@ type Settings struct {
 	Certify bool
 	// Keeper is nil unless long solves are saved.
 	Keeper *checkpoint.Keeper
+	// History is nil unless chains with other rates are solved too.
+	History *solve.History
 }
 
 // Checker answers queries on one model, sharing what they have in common. It is not safe for concurrent use.
@@ -89,6 +91,7 @@ func (c *Checker) open() error {
 	}
 	c.chain, c.solver = opened, solve.New(c.job, opened, c.Certify)
 	c.solver.SaveWith(c.Keeper, len(c.Net.Places))
+	c.solver.StartFrom(c.History)
 	c.explicit = &logic[chain.Set]{Algebra: &bitsets{Checker: c}, compare: c.decideAll, known: map[string]chain.Set{}}
 	return nil
 }

@@ -51,6 +51,8 @@ type Settings struct {
 	job.Limits
 	// Keeper is nil unless long solves are saved.
 	Keeper *checkpoint.Keeper
+	// History is nil unless the request has several problems.
+	History *History
 }
 
 // Problem is all that a request asks about one bound net.

@@ -28,6 +28,8 @@ type study struct {
 	Options
 	// net is the given one, and also declares the constants that only the request uses.
 	net, given *petri.Net
+	// position, if set, stands for the swept values in the History.
+	position []float64
 }
 
 // point is what sets one row apart: a value for each parameter sweep, and a time, which is empty for the long run.
@@ -43,7 +45,7 @@ func newStudy(net *petri.Net, request Request, options Options) (*study, error) 
 	}
 	extended := *net
 	extended.Constants = slices.Clone(net.Constants)
-	s := &study{request, options, &extended, net}
+	s := &study{Request: request, Options: options, net: &extended, given: net}
 	given := s.constants(s.first())
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		named := func(c petri.Constant) bool { return c.Name == name }

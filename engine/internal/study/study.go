@@ -56,6 +56,7 @@ func Run(ctx context.Context, net *petri.Net, request Request, options Options, 
 			return err
 		}
 	}
+	defer s.keepHistory()()
 	emit = s.rankingDerivatives(emit)
 	for _, group := range s.groups() {
 		if s.Keeper != nil {
@@ -82,6 +83,7 @@ func (s *study) solveGroup(ctx context.Context, group []point, emit func(*Row) e
 	if err != nil {
 		return err
 	}
+	s.advanceHistory(rows[0].net, group[0])
 	p := &method.Problem{
 		Net: rows[0].net, Distribution: s.Distribution, Settings: s.Settings,
 		Key: fmt.Sprintf("%q %q %v", s.Queries, s.Times, group),

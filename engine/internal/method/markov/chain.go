@@ -46,6 +46,7 @@ func explore(j *job.Job, net *model.Net, settings method.Settings) (*space.Marki
 
 func newBuiltChain(j *job.Job, markings *space.Markings, settings method.Settings) *builtChain {
 	checker := check.New(j, markings.Model, check.Settings{Epsilon: settings.Epsilon, Certify: settings.Certify, Keeper: settings.Keeper})
+	checker.History = settings.History.Solutions()
 	return &builtChain{job: j, settings: settings, markings: markings, checker: checker}
 }
 

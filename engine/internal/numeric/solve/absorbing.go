@@ -58,7 +58,7 @@ func (s *Solver) Sojourn(within chain.Set, tolerance float64) (*Solution, error)
 		it.defect = func() float64 { return math.Abs(Dot(x, leak)/entering - 1) }
 		return it, err
 	}
-	return s.solve(sys, tolerance)
+	return s.solveFromHistory("sojourn times", sys, tolerance)
 }
 
 // RatesInto returns the rate from each other state into a set.

@@ -30,6 +30,8 @@ type Solver struct {
 	classBounds []float64
 	// walk is the last random walk of typical.
 	walk *walk
+	// history is nil unless chains with other rates are solved too.
+	history *History
 }
 
 // New returns a Solver for c.

@@ -129,7 +129,7 @@ func (s *Solver) Stationary(precision Precision) (*Solution, error) {
 		}
 		solution, err := s.solveLikely(class, all.X, Precision{precision.Relative, precision.Floor / float64(len(s.classBounds))})
 		if canFallBack(err) {
-			solution, err = s.solve(s.balance(class, all.X), precision.Relative)
+			solution, err = s.solveFromHistory("steady state", s.balance(class, all.X), precision.Relative)
 		}
 		if err != nil {
 			s.Free(all.X)
