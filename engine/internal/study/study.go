@@ -62,12 +62,11 @@ func Run(ctx context.Context, net *petri.Net, request Request, options Options, 
 		if s.Keeper != nil {
 			s.Keeper.Scope = fmt.Sprint(group[0].values)
 		}
-		if net.FirstFluid() == nil {
-			err = s.solveGroup(ctx, group, emit)
-		} else {
-			err = s.solveOnTwoGrids(ctx, group, emit)
+		solve := s.solveGroup
+		if net.FirstFluid() != nil {
+			solve = s.solveOnTwoGrids
 		}
-		if err != nil {
+		if err := s.solveWithDerivatives(ctx, group, solve, emit); err != nil {
 			return err
 		}
 	}

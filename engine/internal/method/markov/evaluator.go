@@ -51,10 +51,12 @@ func newEvaluator(ctx context.Context, p *method.Problem) (*evaluator, error) {
 	e.lumped, e.nearMisses, err = FindReplicas(e.newJob(), p.Net)
 	e.passes = []reduce.Pass{lump.Pass{Base: e.lumped}}
 	if !p.ObserveVanishing && !p.Distribution {
-		e.optional = []reduce.Pass{bisim.Pass{}}
+		e.optional = optionalPasses()
 	}
 	return e, err
 }
+
+func optionalPasses() []reduce.Pass { return []reduce.Pass{bisim.Pass{}} }
 
 // FindReplicas lumps a net for no formula in particular, and says what keeps more subnets from being replicas.
 // The Reduction is nil if there are none.

@@ -21,7 +21,7 @@ func (Method) Name() string { return "the solution of the Markov chain" }
 // Handles implements method.Method.
 func (Method) Handles() feature.Set {
 	return feature.GSPN().With(feature.CSL()...).With(feature.Measures()...).With(feature.MarkingOrder).With(
-		feature.ProvenBounds, feature.ObservedVanishing, feature.Checkpoints, feature.Distributions, feature.StateExports)
+		feature.ProvenBounds, feature.ObservedVanishing, feature.Checkpoints, feature.Distributions, feature.StateExports, feature.Sensitivities)
 }
 
 // Check implements method.Method.

@@ -15,6 +15,8 @@ type residual struct {
 	states []int
 	// The number is high + low, and roundoff bounds its error.
 	high, low, roundoff []float64
+	// onDrift, if set, is told of each call of addDrift.
+	onDrift func(sign float64, x []float64)
 }
 
 func (s *Solver) newResidual(states []int, start []float64) (r *residual, err error) {
@@ -64,6 +66,9 @@ func (r *residual) addDrift(sign float64, x []float64) error {
 	outgoing, err := r.chain.Outgoing()
 	if err != nil {
 		return err
+	}
+	if r.onDrift != nil {
+		r.onDrift(sign, x)
 	}
 	r.job.Share(r.size(), func(from, to int) {
 		var row []chain.Entry

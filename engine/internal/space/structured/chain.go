@@ -54,7 +54,7 @@ func (s *Space) Chain() (*Chain, error) {
 	resolver := vanishing.NewResolver(s.job, s.net)
 	defer resolver.Release()
 	_, err := resolver.Resolve(s.net.Initial, func(m model.Marking, probability float64) {
-		c.distribution = append(c.distribution, chain.Entry{State: c.number(m), Value: probability})
+		c.distribution = append(c.distribution, chain.Entry{State: c.Number(m), Value: probability})
 	})
 	return c, err
 }

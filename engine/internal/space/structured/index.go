@@ -86,8 +86,8 @@ func (x *index) Marking(state int, m model.Marking) {
 	}
 }
 
-// number returns the state of a reachable marking.
-func (x *index) number(m model.Marking) int {
+// Number returns the state of a reachable marking.
+func (x *index) Number(m model.Marking) int {
 	state := 0
 	for n := x.reachable; n != mdd.Unit; {
 		arcs := x.forest.Arcs(n)
