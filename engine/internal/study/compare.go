@@ -23,7 +23,10 @@ func changeBetween(a, b reflect.Value) (change float64) {
 		return changeBetween(a.Elem(), b.Elem())
 	case reflect.Struct:
 		for k := range a.NumField() {
-			change = max(change, changeBetween(a.Field(k), b.Field(k)))
+			// These two say where a number was written.
+			if name := a.Type().Field(k).Name; name != "Column" && name != "End" {
+				change = max(change, changeBetween(a.Field(k), b.Field(k)))
+			}
 		}
 	case reflect.Slice, reflect.Array:
 		if a.Len() != b.Len() {
