@@ -4,8 +4,11 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"html"
+	"maps"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -203,6 +206,89 @@ func TestGreatSPNIntegerArithmetic(t *testing.T) {
 		net := readGreat(t, greatProject(`<place name="R" marking="`+text+`"/>`, "", ""), nil).Net
 		if got := greatValues(t, net, "R{#R}=? [ S ]")[0]; got != want {
 			t.Errorf("%s is %g, want %g", text, got, want)
+		}
+	}
+}
+
+// storedMeasures reads a cycle with formulas in a language, and answers what was kept.
+func storedMeasures(t *testing.T, language string, formulas ...string) (*adapters.Model, []engine.Result) {
+	t.Helper()
+	page := `<measures gspn-name="n"><formulas>`
+	for _, formula := range formulas {
+		page += `<formula language="` + language + `" expr="` + html.EscapeString(formula) + `"/>`
+	}
+	model := readGreat(t, greatCycle(`type="EXP" delay="mu" nservers="2"`, page+`</formulas></measures>`), nil)
+	analysis, err := engine.Analyze(t.Context(), model.Net, nil, engine.Options{Epsilon: 1e-9})
+	if err != nil {
+		t.Fatalf("%v: %v", model.Net.Measures, err)
+	}
+	return model, analysis.Results
+}
+
+// writtenBack writes a net as PNPRO, and returns the warnings and the answers to the measures that are read back.
+func writtenBack(t *testing.T, net *petri.Net) ([]diag.Warning, []engine.Result) {
+	t.Helper()
+	files, warnings, err := adapters.Write(net, "pnpro")
+	if err != nil {
+		t.Fatal(err)
+	}
+	analysis, err := engine.Analyze(t.Context(), readGreat(t, files[0].Data, nil).Net, nil, engine.Options{Epsilon: 1e-9})
+	if err != nil {
+		t.Fatalf("%s: %v", files[0].Data, err)
+	}
+	return warnings, analysis.Results
+}
+
+func TestGreatSPNRatios(t *testing.T) {
+	_, r := storedMeasures(t, "PERFORMANCE_INDEX", "E{#Q}", "X{u}", "E{#Q} / X{u}", "1 - 3/2*E{#Q} * 2 X{u};", "(E{#Q} + 1) / mu")
+	q, u := r[0].Number, r[1].Number
+	for i, want := range []float64{q / u, 1 - 3*q*u, (q + 1) / 2} {
+		if got := r[2+i]; math.Abs(got.Number-want) > 1e-7 {
+			t.Errorf("%s: got %g, want %g", got.Query, got.Number, want)
+		}
+	}
+}
+
+func TestGreatSPNFormulasAreKeptAndWrittenBack(t *testing.T) {
+	truths := map[string]bool{
+		"EF #Q == 5": true, "A F (#Q > 1)": false, "AG ndeadlock": true, "deadlock": false, "AX en(u)": true, "en(u)": false,
+		"EF #Q == 5 && #Q == 0": true, "EF (#Q == 5 && #Q == 0)": false, "AG (#Q/2 == 2 -> EX #Q == 5 || #P == 0)": true,
+		"E [ #Q < 2 U #Q == 3 ]": false, "A (#Q == 0 U EX #Q == 2) && !EG #Q == 0": true,
+		"possibly #P == 0": true, "impossibly #P == 0": false, "invariantly #P + #Q == 5": true,
+	}
+	formulas := slices.Sorted(maps.Keys(truths))
+	model, results := storedMeasures(t, "CTL", append(formulas, "EF #Q", "#P > 0 U #Q > 0", "E (#P > 0)", "onesafe", "en(v)")...)
+	warnings, again := writtenBack(t, model.Net)
+	if len(results) != len(formulas) || len(again) != len(formulas) || len(model.Warnings) != 5 || len(warnings) > 0 {
+		t.Fatalf("kept %v with %v, and wrote %d with %v", model.Net.Measures, model.Warnings, len(again), warnings)
+	}
+	for i, formula := range formulas {
+		if results[i].Truth != truths[formula] || again[i].Truth != truths[formula] || again[i].Name != results[i].Name {
+			t.Errorf("%s: %s is %t, and %s is %t", formula, results[i].Query, results[i].Truth, again[i].Query, again[i].Truth)
+		}
+	}
+}
+
+func TestGreatSPNIndicesAreWrittenBack(t *testing.T) {
+	model, _ := storedMeasures(t, "PERFORMANCE_INDEX", "2E{#P} - mu X{ t } + .5 E{#Q/2}", "P{#P == 0}", "X{t / #Q == 1}")
+	for _, query := range []string{"S=? [ #P > N | #Q = 5 ]", "R{1 - #Q/4 + N*(#P > 1)}=? [ S ]", `R{-fire("u") + #P*#Q}=? [ S ]`, "R{#Q}=? [ I=mu/4 ]"} {
+		model.Net.Measures = append(model.Net.Measures, petri.Measure{Name: query, Query: query})
+	}
+	before, err := engine.Analyze(t.Context(), model.Net, nil, engine.Options{Epsilon: 1e-9})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, query := range []string{"R{#Q}=? [ S ] / R{fire(u)}=? [ S ]", "R{sqrt(#Q)}=? [ S ]", "R{#Gone}=? [ S ]", "R{1}=? [ F #P = 0 ]", "R{"} {
+		model.Net.Measures = append(model.Net.Measures, petri.Measure{Name: "beyond", Query: query})
+	}
+	warnings, after := writtenBack(t, model.Net)
+	if len(warnings) != 1 || strings.Count(warnings[0].Message, "beyond") != 5 {
+		t.Errorf("got the warnings %v", warnings)
+	}
+	for _, want := range before.Results {
+		at := slices.IndexFunc(after, func(got engine.Result) bool { return got.Name == want.Name })
+		if at >= 0 && math.Abs(after[at].Number-want.Number) > 1e-7 || at < 0 && want.Name != "MEASURE3" {
+			t.Errorf("%s is not among %v", want.Query, after)
 		}
 	}
 }

@@ -31,6 +31,7 @@ func TestTimeNETMeasures(t *testing.T) {
 		"(#Busy >= 1)": 5, "#Busy*#Free*3": 12, "(#Busy>0)*(#Free+1)": 9, "load": 6, "(#Busy>0)*(2/#Busy)": 9,
 		"#Busy==0 || !(#Free!=0)":     9,
 		"P{#Busy>0 AND NOT #Free=0};": 4, "P{#Busy/=1 OR N<0}": 9, "E{#Busy};": 6, "1-P{#Busy=0}": 5, "(E{#Busy}+2*P{#Free=0})/mean;": 16,
+		"E{#Busy}/P{#Free>0}": 6.5, "13*P{#Busy=0}*E{jobs};": 24, "1/(1-P{#Busy=2})^2": 13 * 169.0 / 144,
 	} {
 		measures += timenetText("measure", text[:1], text)
 		want = append(want, thirteenths/13)
@@ -55,8 +56,7 @@ func timenetCases() []dialectCase {
 		{file: with(`<place id="p" capacity="1"/>`), want: `obstacle(true) place "p": the attribute capacity`},
 		{file: with(`<reset/>`), want: "obstacle(true) the net: <reset>"},
 		{file: timenetQueue(`delay="0"`, ""), want: "its mean delay is 0"},
-		{file: measure("E{#Busy}/P{#Free>0}"), want: `warning measure "m": left out: it is not a weighted sum`},
-		{file: measure("E{#Busy}*#Free"), want: "not a weighted sum"},
+		{file: measure("E{#Busy}*#Free"), want: `warning measure "m": left out: it uses the marking both inside and outside`},
 		{file: measure("E{#Busy IF #Free>0}"), want: "under a condition"},
 		{file: measure("#Gone"), want: `left out: unknown place "Gone"`},
 		{file: timenetQueue(`delay="IF #Busy>0: 1"`, ""), want: "must end in one ELSE"},

@@ -183,7 +183,7 @@ func (l *language) settle(e *expr.Expr, whole bool) *expr.Expr {
 	case (e.Op == expr.Add || e.Op == expr.Sub) && e.Args[0].Op == expr.Neg:
 		l.doubt("a leading minus negates only its own term, as in GreatSPN's solvers; the editor may negate the whole sum")
 	}
-	settled := &expr.Expr{Op: e.Op, Args: make([]*expr.Expr, len(e.Args))}
+	settled := &expr.Expr{Op: e.Op, Name: e.Name, Args: make([]*expr.Expr, len(e.Args))}
 	for i, arg := range e.Args {
 		settled.Args[i] = l.settle(arg, whole)
 	}

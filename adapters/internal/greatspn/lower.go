@@ -301,7 +301,7 @@ func (w *lowered) warnOfLosses() {
 		first := slices.Min(slices.Collect(maps.Keys(w.originals)))
 		w.warnf(at, "%d names are respelled, such as %.80q to %.80s; kronet restores them when it reads the file", len(w.originals), w.originals[first], first)
 	}
-	if len(w.source.Measures)+len(w.source.Labels) > 0 {
-		w.warnf(at, "stored measures and the names of labels are not written")
+	if len(w.source.Labels) > 0 {
+		w.warnf(at, "the names of labels are not written")
 	}
 }

@@ -1,9 +1,11 @@
 package greatspn
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 
+	"github.com/kronet-pn/kronet/adapters/internal/infix"
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
@@ -16,7 +18,7 @@ const mostSlashes = 32
 var measureTerm = regexp.MustCompile(`^\s*([-+]?)\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[\pL_][\pL\pN_]*)\s*\*?\s*)??([PEXpe])\s*\{([^{}]*)\}\s*`)
 
 // Measure translates a performance index about a net, as the editor stores it or hands it
-// to a solver, into a query of the form R{...}=? [ S ]. Its error is a *diag.Error.
+// to a solver, into a query of the form R{...}=? [ S ], or arithmetic on such. Its error is a *diag.Error.
 func Measure(text string, net *petri.Net) (query string, err error) {
 	return measure(text, net, nil)
 }
@@ -73,7 +75,7 @@ func (m *measurer) query(text string, instant *expr.Expr) (string, *diag.Error) 
 	for rest := strings.TrimRight(text, "; \t\n"); rest != "" || reward.Len() == 0; {
 		match := measureTerm.FindStringSubmatch(rest)
 		if match == nil || match[1] == "" && reward.Len() > 0 {
-			return "", diag.Errorf(diag.BadModel, "a measure is a sum of terms P{condition}, E{expression} and X{transition}: look at %.80q", rest)
+			return m.arithmetic(strings.TrimRight(text, "; \t\n"), instant)
 		}
 		term, fault := m.term(match[2], strings.ToUpper(match[3]), match[4], instant != nil)
 		if fault != nil {
@@ -87,11 +89,46 @@ func (m *measurer) query(text string, instant *expr.Expr) (string, *diag.Error) 
 		reward.WriteString(term)
 		rest = rest[len(match[0]):]
 	}
+	return expectation(reward.String(), instant), nil
+}
+
+// arithmetic translates a measure that is more than a weighted sum, such as a ratio. Its divisions are real.
+func (m *measurer) arithmetic(text string, instant *expr.Expr) (string, *diag.Error) {
+	var fault *diag.Error
+	terms := 0
+	d := infix.Arithmetic()
+	d.Name = m.lang.name
+	d.Atom = func(rest string) (*expr.Expr, int, error) {
+		match := measureTerm.FindStringSubmatch(rest)
+		// Signs and asterisks are left to the operators, which know how a / 2 * b is grouped.
+		if match == nil || match[1] != "" || strings.Contains(match[0][:strings.IndexByte(match[0], '{')], "*") {
+			return nil, 0, nil
+		}
+		term, termFault := m.term(match[2], strings.ToUpper(match[3]), match[4], instant != nil)
+		terms, fault = terms+1, cmp.Or(fault, termFault)
+		return verbatim(expectation(term, instant)), len(match[0]), nil
+	}
+	e, syntaxFault := d.Parse(text)
+	switch {
+	case fault != nil:
+		return "", fault
+	case syntaxFault != nil:
+		return "", diag.Errorf(diag.BadModel, "%s: %s in %.80q", measureSyntax, syntaxFault.Message, text)
+	case terms == 0:
+		return "", diag.Errorf(diag.BadModel, "%s, and %.80q has none", measureSyntax, text)
+	}
+	return e.String(), nil
+}
+
+const measureSyntax = "a measure is made of terms P{condition}, E{expression} and X{transition}"
+
+// expectation asks for the long run if instant is nil.
+func expectation(reward string, instant *expr.Expr) string {
 	horizon := "S"
 	if instant != nil {
 		horizon = "I=" + operand(instant)
 	}
-	return "R{" + reward.String() + "}=? [ " + horizon + " ]", nil
+	return "R{" + reward + "}=? [ " + horizon + " ]"
 }
 
 func operand(e *expr.Expr) string {
@@ -154,13 +191,9 @@ func (m *measurer) mean(body string) (string, *diag.Error) {
 func (m *measurer) throughput(body string, transient bool) (string, *diag.Error) {
 	name, restriction, restricted := strings.Cut(body, "/")
 	name = strings.TrimSpace(name)
-	index, known := m.transition(name)
-	if !known {
-		return "", diag.Errorf(diag.BadModel, "unknown transition %.80q", name)
-	}
-	if m.names == nil {
-		m.names = m.net.Names()
-		m.links = links(m.net, m.names)
+	index, fault := m.lookUp(name)
+	if fault != nil {
+		return "", fault
 	}
 	t := &m.net.Transitions[index]
 	if !restricted && !transient {
@@ -178,4 +211,17 @@ func (m *measurer) throughput(body string, transient bool) (string, *diag.Error)
 		conditions = append(conditions, condition)
 	}
 	return where(expr.New(expr.And, conditions...), wholeRate(t, m.links[index])), nil
+}
+
+// lookUp returns the index of a transition, and makes sure that the names and the links are there.
+func (m *measurer) lookUp(transition string) (int, *diag.Error) {
+	index, known := m.transition(transition)
+	if !known {
+		return 0, diag.Errorf(diag.BadModel, "unknown transition %.80q", transition)
+	}
+	if m.names == nil {
+		m.names = m.net.Names()
+		m.links = links(m.net, m.names)
+	}
+	return index, nil
 }

@@ -131,15 +131,18 @@ func (r *projectReader) bind(at site, assignments []*etree.Element) string {
 }
 
 func (r *projectReader) readMeasures() {
-	m, count := r.measurer(), 0
+	m, count, formulas := r.measurer(), 0, 0
 	for _, page := range r.measurePages {
 		instant, fault := r.instant(page)
 		for _, e := range page.FindElements("formulas/formula") {
 			text := source.Attr(e, "expr")
 			switch language := source.Attr(e, "language"); {
 			case text == "":
+			case language == "CTL":
+				formulas++
+				r.addFormula(m, cmp.Or(source.Attr(e, "comment"), fmt.Sprintf("CTL%d", formulas)), text, r.doc.Line(e))
 			case language != "PERFORMANCE_INDEX":
-				r.warnf(r.at(page), "the %.20s formula %.80q is left out: only performance indices are translated", language, text)
+				r.warnf(r.at(page), "the %.20s formula %.80q is left out: only performance indices and CTL are translated", language, text)
 			case fault != nil:
 				r.warnf(r.at(page), "the index %.80q is left out, for its time cannot be read: %s", text, fault.Message)
 			default:
@@ -147,6 +150,20 @@ func (r *projectReader) readMeasures() {
 				r.addMeasure(m, cmp.Or(source.Attr(e, "comment"), fmt.Sprintf("MEASURE%d", count)), text, r.doc.Line(e), instant)
 			}
 		}
+	}
+}
+
+// addFormula stores a CTL formula, and warns where GreatSPN's model checker may give another answer.
+func (r *projectReader) addFormula(m *measurer, name, text string, line int) {
+	at := site{fmt.Sprintf("measure %.80q", name), diag.Location{Line: line}}
+	query, fault := m.ctl(text)
+	if fault != nil {
+		r.warnf(at, "left out: %s", fault.Message)
+		return
+	}
+	r.net.Measures = append(r.net.Measures, petri.Measure{Name: name, Query: query})
+	if slices.ContainsFunc(r.net.Transitions, func(t petri.Transition) bool { return t.Timing == petri.Immediate }) {
+		r.warnf(at, "GreatSPN's model checker sees vanishing markings too; --observe-vanishing does that here")
 	}
 }
 

@@ -23,6 +23,9 @@ func WriteNet(net *petri.Net) (netFile, defFile []byte, warnings []diag.Warning,
 	w.printer.Forms[expr.Ne], w.printer.Forms[expr.Not] = infix.Relation(" /= ", bindsComparison), infix.Prefix("~", bindsNot)
 	w.printer.Forms[expr.Log] = infix.Call("Log[", "]")
 	w.write()
+	if len(net.Measures) > 0 {
+		w.warnf(site{what: "GreatSPN"}, "stored measures are not written to a .def file")
+	}
 	if w.err != nil {
 		return nil, nil, nil, w.err
 	}

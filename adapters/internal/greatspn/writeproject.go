@@ -14,7 +14,7 @@ import (
 // projectVersion is that of the editor's file format.
 const projectVersion = "121"
 
-// WriteProject writes a PNPRO project of one page. It leaves no attribute to a default, for tools differ on those.
+// WriteProject writes a PNPRO project with one net and its measures. It leaves no attribute to a default, for tools differ on those.
 func WriteProject(net *petri.Net) ([]byte, []diag.Warning, error) {
 	low, err := lower(net)
 	if err != nil {
@@ -25,7 +25,8 @@ func WriteProject(net *petri.Net) ([]byte, []diag.Warning, error) {
 	doc.CreateProcInst("xml", `version="1.0" encoding="UTF-8"`)
 	// The editor makes file names of these.
 	name := identifier(w.Name)
-	page := element(element(&doc.Element, "project", "name", name, "version", projectVersion), "gspn", "name", name)
+	project := element(&doc.Element, "project", "name", name, "version", projectVersion)
+	page := element(project, "gspn", "name", name)
 	if name != w.Name {
 		page.CreateAttr(originalName, escape(w.Name))
 	}
@@ -45,6 +46,7 @@ func WriteProject(net *petri.Net) ([]byte, []diag.Warning, error) {
 	if w.err != nil {
 		return nil, nil, w.err
 	}
+	w.measurePages(project, name)
 	doc.Indent(2)
 	data, err := doc.WriteToBytes()
 	return data, w.warnings, err

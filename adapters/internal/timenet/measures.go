@@ -34,10 +34,29 @@ func (l *language) query(text string) (string, error) {
 		return "", errors.New(fault.Message)
 	}
 	if hasMean(measure) && !isLinear(measure) {
-		return "", errors.New("it is not a weighted sum of P{…} and E{…}; ask for those one by one")
+		return arithmeticOnMeans(measure)
 	}
+	return meanQuery(measure), nil
+}
+
+// arithmeticOnMeans asks for each mean by itself, as a product or a ratio needs.
+func arithmeticOnMeans(measure *expr.Expr) (string, error) {
+	query := expr.Rewrite(measure, func(e *expr.Expr) *expr.Expr {
+		if e.Op == expr.Hole {
+			return expr.Const(meanQuery(e)) // A constant is printed as its name.
+		}
+		return e
+	})
+	if varies(query) {
+		return "", errors.New("it uses the marking both inside and outside P{…} and E{…}")
+	}
+	return query.String(), nil
+}
+
+// meanQuery asks for the mean of an expression, or for a weighted sum of means.
+func meanQuery(measure *expr.Expr) string {
 	if measure.Op == expr.Hole && measure.Name == "P" {
-		return fmt.Sprintf("S=? [ %s ]", measure.Args[0]), nil
+		return fmt.Sprintf("S=? [ %s ]", measure.Args[0])
 	}
 	reward := expr.Rewrite(measure, func(e *expr.Expr) *expr.Expr {
 		if e.Op == expr.Hole {
@@ -45,7 +64,7 @@ func (l *language) query(text string) (string, error) {
 		}
 		return guarded(e)
 	})
-	return fmt.Sprintf("R{%s}=? [ S ]", reward), nil
+	return fmt.Sprintf("R{%s}=? [ S ]", reward)
 }
 
 // guarded makes a product 0 wherever a factor is a false condition, so that (#P>0)*(1/#P) has a mean.
