@@ -270,7 +270,7 @@ func TestGreatSPNFormulasAreKeptAndWrittenBack(t *testing.T) {
 }
 
 func TestGreatSPNIndicesAreWrittenBack(t *testing.T) {
-	model, _ := storedMeasures(t, "PERFORMANCE_INDEX", "2E{#P} - mu X{ t } + .5 E{#Q/2}", "P{#P == 0}", "X{t / #Q == 1}")
+	model, _ := storedMeasures(t, "PERFORMANCE_INDEX", "2E{#P} - mu X{ t } + .5 E{#Q/2}", "P{#P == 0}", "E{#P / #Q == 1}")
 	for _, query := range []string{"S=? [ #P > N | #Q = 5 ]", "R{1 - #Q/4 + N*(#P > 1)}=? [ S ]", `R{-fire("u") + #P*#Q}=? [ S ]`, "R{#Q}=? [ I=mu/4 ]"} {
 		model.Net.Measures = append(model.Net.Measures, petri.Measure{Name: query, Query: query})
 	}
@@ -287,7 +287,7 @@ func TestGreatSPNIndicesAreWrittenBack(t *testing.T) {
 	}
 	for _, want := range before.Results {
 		at := slices.IndexFunc(after, func(got engine.Result) bool { return got.Name == want.Name })
-		if at >= 0 && math.Abs(after[at].Number-want.Number) > 1e-7 || at < 0 && want.Name != "MEASURE3" {
+		if at < 0 || math.Abs(after[at].Number-want.Number) > 1e-7 {
 			t.Errorf("%s is not among %v", want.Query, after)
 		}
 	}

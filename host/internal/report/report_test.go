@@ -31,7 +31,7 @@ func named(name string) Content {
 	}
 	analysis := &host.Analysis{
 		Model: host.ModelSummary{Name: name}, Epsilon: 1e-6,
-		Results: []host.Result{{Query: name, Number: 2}}, Warnings: []diag.Warning{{Message: name}},
+		Results: []host.Result{{Query: name, Number: 2, Derivatives: []host.Derivative{{Constant: name, Elasticity: 1}}}}, Warnings: []diag.Warning{{Message: name}},
 	}
 	return Content{
 		Title: name, Figures: figures, Notes: []string{name}, Failure: diag.Errorf(diag.BadModel, "%s", name),
@@ -66,6 +66,14 @@ func expect(t *testing.T, page string, parts ...string) {
 
 func TestEditorsLayoutIsKept(t *testing.T) {
 	expect(t, written(t, named("P")), "translate(10.0 20.0)", "translate(310.0 20.0)", " 150.0,90.0 ", `class="inhibitor"`, ">0.25<", ">1.5<")
+}
+
+func TestElasticitiesAreDrawnFromZeroLargestFirst(t *testing.T) {
+	c := named("P")
+	c.Rows[1].Results[0].Derivatives = []host.Derivative{
+		{Constant: "up", Elasticity: 1}, {Constant: "none", Elasticity: math.NaN()}, {Constant: "down", Elasticity: -3},
+	}
+	expect(t, written(t, c), `>down</text><rect class="negative" x="140.0" y="14.0" width="156.0"`, `>up</text><rect x="296.0" y="36.0" width="52.0"`)
 }
 
 func TestUnusablePositionsAreReplaced(t *testing.T) {
