@@ -58,8 +58,9 @@ func TestFaultsInBindingAFileNameItsLine(t *testing.T) {
 }
 
 var (
-	quotedName = regexp.MustCompile(`(\{?)"(\w+)"(\s*:)?`)
-	variable   = regexp.MustCompile(`\b([A-Za-z]\w+|[a-su-z]|N)\b`)
+	quotedName   = regexp.MustCompile(`(\{?)"(\w+)"(\s*:)?`)
+	propertyName = regexp.MustCompile(`(?m)^"\w+" *:`)
+	variable     = regexp.MustCompile(`\b([A-Za-z]\w+|[a-su-z]|N)\b`)
 )
 
 // standIn makes a net with the variables and labels that a benchmark's properties name, and a file with its rewards.
@@ -103,7 +104,7 @@ func TestTheBenchmarksPropertyFilesAreAnswered(t *testing.T) {
 			options.Constants[match[1]] = "1"
 		}
 		net, rewards := standIn(t, listed)
-		if results, err := answerFiles(t, net, options, text, rewards); err != nil || len(results) != strings.Count(text, `":`)+strings.Count(text, `" :`) {
+		if results, err := answerFiles(t, net, options, text, rewards); err != nil || len(results) != len(propertyName.FindAllString(text, -1)) {
 			t.Errorf("%s: got %d results, %v", path, len(results), err)
 		}
 	}

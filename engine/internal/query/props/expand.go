@@ -208,6 +208,10 @@ func (x *expander) write(out *text, st *statement) error {
 		switch {
 		case err != nil:
 			return err
+		case used == nil && lacksReward(st.body, i):
+			if err := x.writeDefaultReward(out, st.source, t); err != nil {
+				return err
+			}
 		case used == nil:
 			out.addToken(st.source, t)
 		case used.kind == constant: // The net keeps a truth value as 0 or 1.
@@ -229,7 +233,7 @@ func (x *expander) writeUse(out *text, s *source, use token, definition *stateme
 	x.copied += len(definition.body)
 	switch {
 	case x.underWay[definition]:
-		return s.faultAt(use.start, "%s %q is defined in terms of itself", definition.kind, use.Text)
+		return s.faultAt(use.start, "%s %q is defined in terms of itself", definition.kind, definition.name.Text)
 	case len(x.underWay) > expr.MaxDepth:
 		return s.faultAt(use.start, "the definitions nest more than %d levels deep", expr.MaxDepth)
 	case x.copied > maxExpansion:
@@ -238,6 +242,26 @@ func (x *expander) writeUse(out *text, s *source, use token, definition *stateme
 	out.add(s, use.start, "(")
 	err := x.write(out, definition)
 	out.add(s, use.end-1, ")")
+	return err
+}
+
+// defaultReward names the formula that stands for PRISM's first reward structure.
+const defaultReward = "reward"
+
+// lacksReward reports whether the i-th token starts R=?, which names no reward.
+func lacksReward(body []token, i int) bool {
+	return body[i].is("R") && tokenAt(body, i+1).is("=") && tokenAt(body, i+2).is("?")
+}
+
+// writeDefaultReward appends an operator, and the default reward in braces.
+func (x *expander) writeDefaultReward(out *text, s *source, operator token) error {
+	reward := x.definitions[key{formula, defaultReward}]
+	if reward == nil {
+		return s.faultAt(operator.start, "a net has no first reward structure: write one in braces, as in R{#Place}=? [ S ], or define formula %s", defaultReward)
+	}
+	out.add(s, operator.start, "R{")
+	err := x.writeUse(out, s, operator, reward)
+	out.add(s, operator.start, "}")
 	return err
 }
 

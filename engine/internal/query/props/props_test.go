@@ -39,6 +39,7 @@ var expansions = map[string]string{
 	`S=? [ a ] S=? [ b ] "c": S=? [ c ]`:        "S=? [ a ];S=? [ b ];S=? [ c ]",
 	"const int n\nlabel \"l\" = a\n\"l\" & n>0": "(a) & n>0",
 	// Definitions.
+	`formula reward = 2; R=? [ S ]`:                                  "R{(2)}=? [ S ]",
 	`formula f = g + 1; formula g = 2; f * 3`:                        "((2) + 1) * 3",
 	`formula f = 1; label "l" = a; #f + #"l" + fire(f) + fire("l")`:  `#f + #"l" + fire(f) + fire("l")`,
 	`formula sum = 1; formula log = 2; filter(sum, sum + log(log))`:  "filter(sum, (1) + log((2)))",
@@ -62,6 +63,7 @@ func TestExpansion(t *testing.T) {
 
 // faults has files with a § where the caret belongs, and a part of the message.
 var faults = map[string]string{
+	"1 + §R=? [ S ]":                          "define formula reward",
 	"label §l = a; b":                         "in quotes",
 	"const §float x = 1; b":                   "unknown type",
 	"const int x §1; b":                       "expected = or ;",
