@@ -90,7 +90,7 @@ func (c *Checker) open() error {
 		return err
 	}
 	c.chain, c.solver = opened, solve.New(c.job, opened, c.Certify)
-	c.solver.SaveWith(c.Keeper, len(c.Net.Places))
+	c.solver.SaveWith(c.Keeper, c.marking)
 	c.solver.StartFrom(c.History)
 	c.explicit = &logic[chain.Set]{Algebra: &bitsets{Checker: c}, compare: c.decideAll, known: map[string]chain.Set{}}
 	return nil
@@ -193,7 +193,11 @@ func (c *Checker) warn(warning string) {
 
 // undefined is the error for a function that has no finite value in a state.
 func (c *Checker) undefined(f *model.Func, state int) error {
+	return c.Net.Undefined(f, c.marking(state))
+}
+
+func (c *Checker) marking(state int) model.Marking {
 	m := make(model.Marking, len(c.Net.Places))
 	c.chain.Marking(state, m)
-	return c.Net.Undefined(f, m)
+	return m
 }

@@ -92,25 +92,46 @@ func (k *Keeper) Interrupt() {
 
 // Slot is one solve's use of the Keeper.
 type Slot struct {
-	keeper *Keeper
-	system Digest
-	due    time.Time
+	keeper  *Keeper
+	system  Digest
+	ordinal uint64
+	// inner marks a solve within another.
+	inner bool
+	due   time.Time
 }
 
 // Begin starts a solve, which the caller must End. If the offered state is of this
 // system, Begin overwrites the vectors and returns the scalars, the numbers that the solve keeps beside them; otherwise those are nil.
-func (k *Keeper) Begin(system Digest, vectors ...[]float64) (slot *Slot, scalars []float64, err error) {
+func (k *Keeper) Begin(system Digest, vectors ...[]float64) (*Slot, []float64, error) {
 	k.ordinal++
+	if k.header.System != system && k.ordinal >= k.header.Ordinal {
+		k.Abandon()
+	}
+	return k.begin(system, k.ordinal, vectors)
+}
+
+// Follow is Begin for a solve within the last one, which it may replace. It does not count, so the later solves keep
+// the numbers that they have in the states of earlier releases. Its own state waits until the next Begin.
+func (k *Keeper) Follow(system Digest, vectors ...[]float64) (*Slot, []float64, error) {
+	slot, scalars, err := k.begin(system, k.ordinal+1, vectors)
+	if err == nil {
+		slot.inner = true
+	}
+	return slot, scalars, err
+}
+
+// Offered reports whether there is a stored state that no solve has claimed yet. k may be nil.
+func (k *Keeper) Offered() bool { return k != nil && k.saved != nil }
+
+func (k *Keeper) begin(system Digest, ordinal uint64, vectors [][]float64) (slot *Slot, scalars []float64, err error) {
 	if k.saved != nil && k.header.System == system {
 		scalars, err = k.restore(vectors)
 		if err != nil {
 			return nil, nil, DamagedState(err)
 		}
-	} else if k.ordinal >= k.header.Ordinal {
-		k.Abandon()
 	}
 	k.solving.Store(true)
-	slot = &Slot{keeper: k, system: system}
+	slot = &Slot{keeper: k, system: system, ordinal: ordinal}
 	slot.schedule(assumedSaveTime * time.Duration(len(vectors)*len(vectors[0])))
 	return slot, scalars, nil
 }
@@ -171,7 +192,7 @@ func (s *Slot) Save(scalars []float64, vectors ...[]float64) {
 	if k.saved == nil || k.header.Plan != k.Plan {
 		k.Abandon()
 		err := k.Save(func(w io.Writer) error {
-			if err := binary.Write(w, binary.LittleEndian, stateHeader{k.Model, k.Plan, s.system, k.ordinal, uint64(len(scalars))}); err != nil {
+			if err := binary.Write(w, binary.LittleEndian, stateHeader{k.Model, k.Plan, s.system, s.ordinal, uint64(len(scalars))}); err != nil {
 				return err
 			}
 			return WriteVectors(w, append([][]float64{scalars}, vectors...)...)
@@ -189,6 +210,9 @@ func (s *Slot) Save(scalars []float64, vectors ...[]float64) {
 
 // End says that the solve is over.
 func (s *Slot) End() {
+	if s.inner {
+		return
+	}
 	s.keeper.solving.Store(false)
 	if s.keeper.interrupted.Load() {
 		s.keeper.Cancel()

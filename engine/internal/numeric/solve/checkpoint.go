@@ -32,11 +32,24 @@ type resumable interface {
 	position() string
 }
 
-// SaveWith has long solves saved and resumed by a keeper, which may be nil. The chain's net has so many places.
-func (s *Solver) SaveWith(keeper *checkpoint.Keeper, places int) { s.keeper, s.places = keeper, places }
+// SaveWith has long solves saved and resumed by a keeper, which may be nil. marking gives the marking of a state.
+func (s *Solver) SaveWith(keeper *checkpoint.Keeper, marking func(state int) model.Marking) {
+	s.keeper, s.marking = keeper, marking
+}
 
 // resume restores the saved state if it is of the system on op that describe writes out.
 func (s *Solver) resume(op chain.Operator, state resumable, describe func(hash.Hash)) (*saver, error) {
+	return s.resumeBy((*checkpoint.Keeper).Begin, op, state, describe)
+}
+
+// resumeFollowing is resume for a solve within the last one.
+func (s *Solver) resumeFollowing(op chain.Operator, state resumable, describe func(hash.Hash)) (*saver, error) {
+	return s.resumeBy((*checkpoint.Keeper).Follow, op, state, describe)
+}
+
+type beginner = func(*checkpoint.Keeper, checkpoint.Digest, ...[]float64) (*checkpoint.Slot, []float64, error)
+
+func (s *Solver) resumeBy(begin beginner, op chain.Operator, state resumable, describe func(hash.Hash)) (*saver, error) {
 	keeper := s.keeper
 	if keeper == nil {
 		return nil, nil
@@ -47,7 +60,7 @@ func (s *Solver) resume(op chain.Operator, state resumable, describe func(hash.H
 	if err := s.describeNumbering(h, op); err != nil {
 		return nil, err
 	}
-	slot, scalars, err := keeper.Begin(checkpoint.Digest(h.Sum(nil)), state.vectors()...)
+	slot, scalars, err := begin(keeper, checkpoint.Digest(h.Sum(nil)), state.vectors()...)
 	if err != nil {
 		return nil, err
 	}
@@ -64,13 +77,12 @@ func (s *Solver) resume(op chain.Operator, state resumable, describe func(hash.H
 // describeNumbering writes every state's exit rate, and the markings and rows of a sample.
 func (s *Solver) describeNumbering(h hash.Hash, op chain.Operator) error {
 	var row []chain.Entry
-	marking, random := make(model.Marking, s.places), rand.NewPCG(5, 6)
+	random := rand.NewPCG(5, 6)
 	for k, n, count := 0, op.Size(), min(op.Size(), sampleSize); k < count; k++ {
 		from, to := k*n/count, (k+1)*n/count
 		state := from + int(random.Uint64()>>1%uint64(to-from))
-		s.chain.Marking(state, marking)
 		row = op.Row(state, row[:0])
-		for place, tokens := range marking {
+		for place, tokens := range s.marking(state) {
 			if tokens != 0 {
 				fmt.Fprint(h, place, ":", tokens, " ")
 			}

@@ -99,9 +99,8 @@ func (s *Solver) fingerprint(kind string, sys *system) uint64 {
 	const samples = 256
 	h, size, states := fnv.New64a(), s.size(sys), &explicit{states: sys.states}
 	fmt.Fprintln(h, kind, size, s.chain.Size())
-	marking := make(model.Marking, s.places)
 	for k := range samples {
-		s.chain.Marking(states.state(k*(size-1)/(samples-1)), marking)
+		marking := s.marking(states.state(k * (size - 1) / (samples - 1)))
 		_, _ = h.Write(model.AppendKey(nil, marking)) // A hash takes every write.
 	}
 	return h.Sum64()

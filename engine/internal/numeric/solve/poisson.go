@@ -4,27 +4,24 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronet-pn/kronet/engine/internal/rounding"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/poisson"
 )
 
-// poisson is the distribution of the number of jumps N of a uniformised chain. Its
+// jumpCount is the distribution of the number of jumps N of a uniformised chain. Its
 // window holds every probability above about 1e-300, and is worked out when first reached.
-type poisson struct {
+type jumpCount struct {
 	mean float64
 	left int64
 	// At index k-left: P(N = k), P(N <= k), P(N >= k), and the sum of P(N > j) over all j >= k.
 	mass, atMost, atLeast, excess []float64
 }
 
-func newPoisson(mean float64) *poisson { return &poisson{mean: mean, left: leftEdge(mean)} }
-
-// leftEdge is a count such that fewer jumps have a probability below 1e-300, by Chernoff's bound.
-func leftEdge(mean float64) int64 {
-	return int64(min(1<<62, max(0, mean-37.2*math.Sqrt(mean))))
+func newJumpCount(mean float64) *jumpCount {
+	return &jumpCount{mean: mean, left: poisson.LeftEdge(mean)}
 }
 
 // at returns the window's index of k, which is negative before the window and its last, all zero, after it.
-func (p *poisson) at(k int64) int {
+func (p *jumpCount) at(k int64) int {
 	if k < p.left {
 		return -1
 	}
@@ -34,25 +31,14 @@ func (p *poisson) at(k int64) int {
 	return int(min(k-p.left, int64(len(p.mass)-1)))
 }
 
-// fill works outwards from the mode, where the recurrence P(k+1) = P(k) mean/(k+1) is stable, and normalises at the
-// end, as Fox and Glynn (1988) do. The window has O(√mean) entries.
-func (p *poisson) fill() {
-	mode := int64(p.mean)
-	p.mass = make([]float64, mode-p.left+1)
-	p.mass[mode-p.left] = 1
-	for k := mode; k > p.left; k-- {
-		p.mass[k-1-p.left] = p.mass[k-p.left] * (float64(k) / p.mean)
-	}
-	for k, weight := mode+1, 1.0; weight > rounding.Flushed*1e-5; k++ {
-		weight *= p.mean / float64(k)
-		p.mass = append(p.mass, weight)
-	}
+// fill works out the tables.
+func (p *jumpCount) fill() {
+	_, p.mass = poisson.Mass(p.mean)
 	p.mass = append(p.mass, 0)
-	sum, n := total(p.mass), len(p.mass)
+	n := len(p.mass)
 	p.atMost, p.atLeast, p.excess = make([]float64, n), make([]float64, n), make([]float64, n)
 	var below, above, excess Sum
 	for i := range p.mass {
-		p.mass[i] /= sum
 		below.Add(p.mass[i])
 		p.atMost[i] = below.Value()
 	}
@@ -65,7 +51,7 @@ func (p *poisson) fill() {
 
 // lookUp returns the entry of a table for k, or before if k lies left of the window. It takes a pointer since the
 // tables are filled on first use.
-func (p *poisson) lookUp(table *[]float64, k int64, before float64) float64 {
+func (p *jumpCount) lookUp(table *[]float64, k int64, before float64) float64 {
 	if i := p.at(k); i >= 0 {
 		return (*table)[i]
 	}
@@ -90,13 +76,13 @@ func (h Horizon) cancellation() float64 {
 type weights struct {
 	rate float64
 	// from is nil for an instant.
-	from, to *poisson
+	from, to *jumpCount
 }
 
 func newWeights(h Horizon, rate float64) weights {
-	w := weights{rate: rate, to: newPoisson(rate * h.To)}
+	w := weights{rate: rate, to: newJumpCount(rate * h.To)}
 	if h.Accumulate {
-		w.from = newPoisson(rate * h.From)
+		w.from = newJumpCount(rate * h.From)
 	}
 	return w
 }
@@ -127,8 +113,8 @@ func (w weights) rest(k int64) float64 {
 // It has a closed form, and so an answer, only while k is clear of the windows.
 func (w weights) discounted(k int64, ratio float64) (sum float64, ok bool) {
 	// exponent is the logarithm of the mean of ratio^(N-k).
-	exponent := func(p *poisson) float64 { return p.mean*(ratio-1) - float64(k)*math.Log(ratio) }
-	before := func(p *poisson) bool { return k < leftEdge(p.mean*min(1, ratio)) }
+	exponent := func(p *jumpCount) float64 { return p.mean*(ratio-1) - float64(k)*math.Log(ratio) }
+	before := func(p *jumpCount) bool { return k < poisson.LeftEdge(p.mean*min(1, ratio)) }
 	switch {
 	case !before(w.to):
 		return 0, false

@@ -36,11 +36,17 @@ func setUp(t *testing.T, text string, certify bool) fixture {
 	return fixture{New(j, must.Get(must.Get(structured.Explore(j, net)).Chain()), certify), net}
 }
 
+func (f fixture) marking(state int) model.Marking {
+	m := make(model.Marking, len(f.net.Places))
+	f.chain.(chain.Chain).Marking(state, m)
+	return m
+}
+
 // where is 1 in the states in which the first place satisfies a test.
 func (f fixture) where(test func(tokens int64) bool) ([]float64, chain.Set) {
-	x, set, m := must.Get(f.Vector()), chain.NewSet(f.chain.Size()), slices.Clone(f.net.Initial)
+	x, set := must.Get(f.Vector()), chain.NewSet(f.chain.Size())
 	for state := range x {
-		f.chain.Marking(state, m)
+		m := f.marking(state)
 		if test(m[0]) {
 			x[state] = 1
 			set.Add(state)
@@ -117,7 +123,7 @@ func TestMeanTimeToRareFailure(t *testing.T) {
 
 func TestPoissonWeightsFromZeroToABillion(t *testing.T) {
 	for _, mean := range []float64{0, 1e-12, 0.5, 30, 800, 1e5, 1e9} {
-		p := newPoisson(mean)
+		p := newJumpCount(mean)
 		p.fill()
 		var first Sum
 		for i, mass := range p.mass {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/kronet-pn/kronet/engine/internal/checkpoint"
 	"github.com/kronet-pn/kronet/engine/internal/job"
+	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 )
 
@@ -14,15 +15,26 @@ const (
 	Finest = 1e-14
 )
 
+// Chain is what the solvers need of a chain.Chain.
+type Chain interface {
+	Size() int
+	Initial() []chain.Entry
+	Outgoing() (chain.Operator, error)
+	Incoming() (chain.Operator, error)
+	KnownIrreducible() (bool, error)
+}
+
 // Solver solves one chain, and remembers what several queries can share. It is not safe for concurrent use.
 type Solver struct {
 	job   *job.Job
-	chain chain.Chain
+	chain Chain
 	// certify makes every error that is marked Proven a bound.
 	certify bool
-	// keeper is nil unless long solves are saved, and places is then the length of a marking.
-	keeper *checkpoint.Keeper
-	places int
+	// keeper is nil unless long solves are saved, and marking then tells the states apart.
+	keeper  *checkpoint.Keeper
+	marking func(state int) model.Marking
+	// truncated says that the chain is the likely part of another.
+	truncated bool
 
 	classes             *Classes
 	stationary, longRun *Solution
@@ -35,7 +47,7 @@ type Solver struct {
 }
 
 // New returns a Solver for c.
-func New(j *job.Job, c chain.Chain, certify bool) *Solver {
+func New(j *job.Job, c Chain, certify bool) *Solver {
 	return &Solver{job: j, chain: c, certify: certify}
 }
 

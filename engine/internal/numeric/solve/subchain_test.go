@@ -45,7 +45,7 @@ func solveInLittleMemory(t *testing.T, text string, keeper *checkpoint.Keeper) {
 	net, j := nettest.Bind(t, text+bulk), job.New(context.Background(), 1, 1<<30, nil)
 	c := must.Get(must.Get(structured.Explore(j, net)).Chain())
 	f := fixture{New(j, c, false), net}
-	f.SaveWith(keeper, len(net.Places))
+	f.SaveWith(keeper, f.marking)
 	rates, _ := f.where(empty)
 	must.Get(c.Incoming())
 	must.Get(f.Classes())

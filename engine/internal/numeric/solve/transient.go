@@ -28,13 +28,17 @@ func Mean(x []float64, distribution []chain.Entry) (mean, weight float64) {
 }
 
 // Series returns the mean of a reward from the initial distribution for each horizon.
-// It follows the likely states forwards if they are few, and else carries the reward backwards once.
+// It works on the likely states alone if they are few, and else carries the reward backwards once.
 func (s *Solver) Series(t Transient, horizons []Horizon, precision Precision) ([]Estimate, error) {
 	longest := 0.0
 	for _, h := range horizons {
 		longest = max(longest, h.To)
 	}
 	if estimates, err := s.projectSeries(t, horizons, longest, precision.Relative); !canFallBack(err) {
+		s.Free(t.Start)
+		return estimates, err
+	}
+	if estimates, err := s.truncatedSeries(t, horizons, longest, precision); !canFallBack(err) {
 		s.Free(t.Start)
 		return estimates, err
 	}
@@ -48,6 +52,8 @@ func (s *Solver) backwardSeries(t Transient, horizons []Horizon, longest float64
 		return nil, err
 	}
 	defer p.release()
+	stiff := p.newStiffProblem(longest, precision.Relative)
+	defer stiff.release()
 	estimates, pending := make([]Estimate, len(horizons)), make([]*openHorizon, len(horizons))
 	for i, h := range horizons {
 		pending[i] = &openHorizon{weights: newWeights(h, p.rate), at: i}
@@ -79,6 +85,11 @@ func (s *Solver) backwardSeries(t Transient, horizons []Horizon, longest float64
 		if p.k == p.squareAt {
 			return p.squareSeries(horizons)
 		}
+		if stiff.takesOver(p) {
+			if err := stiff.finish(estimates, horizons, pending, precision); !stiff.canGoOn(err) {
+				return estimates, err
+			}
+		}
 		freshBounds, err = p.advance(longest)
 		if err != nil {
 			return nil, err
@@ -97,6 +108,15 @@ func (p *powers) squareSeries(horizons []Horizon) ([]Estimate, error) {
 	return estimates, err
 }
 
+func (p *powers) squareInto(x []float64, h Horizon) (*Solution, error) {
+	vectors, relative, err := p.square([]Horizon{h})
+	if err != nil {
+		return nil, err
+	}
+	copy(x, vectors[0])
+	return &Solution{x, relative, 0, true, squaringEffort(p.k)}, nil
+}
+
 // Evolve returns the whole vector over one horizon. If decided is given, it is now and
 // then shown a partial result, to which up to slack may yet be added in each state, and can end the run.
 func (s *Solver) Evolve(t Transient, h Horizon, precision Precision, decided func(partial []float64, slack float64) bool) (*Solution, error) {
@@ -105,6 +125,8 @@ func (s *Solver) Evolve(t Transient, h Horizon, precision Precision, decided fun
 		return nil, err
 	}
 	defer p.release()
+	stiff := p.newStiffProblem(h.To, precision.Relative)
+	defer stiff.release()
 	sum, err := s.Vector()
 	if err != nil {
 		return nil, err
@@ -131,13 +153,18 @@ func (s *Solver) Evolve(t Transient, h Horizon, precision Precision, decided fun
 			solution.Relative = math.Abs(spread) / 2
 			break
 		}
-		if p.k == p.squareAt {
-			vectors, relative, err := p.square([]Horizon{h})
-			if err != nil {
-				return nil, err
+		if stiff.takesOver(p) {
+			if !stiff.mayGiveUp {
+				s.Free(sum)
+				sum, solution.X = nil, nil
 			}
-			copy(sum, vectors[0])
-			return &Solution{sum, relative, 0, true, squaringEffort(p.k)}, nil
+			if solution, err := stiff.vector(h, precision); !stiff.canGoOn(err) {
+				s.Free(sum)
+				return solution, err
+			}
+		}
+		if p.k == p.squareAt {
+			return p.squareInto(sum, h)
 		}
 		if weight := w.at(p.k); weight > 0 {
 			floats.AddScaled(sum, weight, p.x)

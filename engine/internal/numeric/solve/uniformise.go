@@ -153,7 +153,10 @@ func stepErrorOf(longest int) float64 {
 	return float64(longest+5) * (1 + slack/(slack-1)) * rounding.Unit
 }
 
-func (p *powers) release() { p.Free(p.x, p.previous) }
+func (p *powers) release() {
+	p.Free(p.x, p.previous)
+	p.x, p.previous = nil, nil
+}
 
 // advance takes one step, and reports whether it also called updateBounds.
 func (p *powers) advance(goal float64) (freshBounds bool, err error) {
