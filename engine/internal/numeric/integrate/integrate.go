@@ -91,11 +91,13 @@ type Integrator struct {
 	next, term, previous, scratch []float64
 	// eliminates says that sweeps have been too slow for the resolvent, and that Factor may do better.
 	eliminates bool
+	// ceiling bounds the next resolvent step.
+	ceiling float64
 }
 
 // New returns an Integrator at time 0. It overwrites x, and State.X is that or another vector of its size.
 func New(j *job.Job, p Problem, x []float64) *Integrator {
-	return &Integrator{Problem: p, State: State{X: x, chebyshevLimit: math.Inf(1)}, job: j}
+	return &Integrator{Problem: p, State: State{X: x, chebyshevLimit: math.Inf(1)}, job: j, ceiling: math.Inf(1)}
 }
 
 // step is a step to be taken.

@@ -17,6 +17,8 @@ const (
 	aimedTerms, maxTerms = 16, 40
 	// maxGrowth bounds the ratio of one step to the last. A rejected step is cut by rejectedCut.
 	maxGrowth, rejectedCut = 30, 4
+	// After that, steps come back to the rejected length only slowly, by ceilingGrowth each.
+	ceilingGrowth = 1.3
 	// slowSweeps per solve make elimination worth a try.
 	slowSweeps = 40
 )
@@ -48,6 +50,7 @@ func (in *Integrator) laguerre(s step) (expansion, error) {
 		if err == nil {
 			terms := float64(len(e.means))
 			in.resolventStep = s.length * min(maxGrowth, max(0.5, math.Pow(1.25*aimedTerms/terms, 2)))
+			in.resolventStep, in.ceiling = min(in.resolventStep, in.ceiling), in.ceiling*ceilingGrowth
 			in.workPerLog = sweepWork * (in.Products - before) / math.Log1p(s.length/in.Time)
 			in.eliminates = in.eliminates || in.Products-before > slowSweeps*terms
 			return e, nil
@@ -57,7 +60,7 @@ func (in *Integrator) laguerre(s step) (expansion, error) {
 	case errors.Is(err, errSlow) && !in.eliminates && in.Factor != nil:
 		in.eliminates = true
 	case errors.Is(err, errSlow), errors.Is(err, errRejected):
-		in.resolventStep = s.length / rejectedCut
+		in.resolventStep, in.ceiling = s.length/rejectedCut, s.length/2
 	default:
 		return expansion{}, err
 	}

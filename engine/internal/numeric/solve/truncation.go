@@ -104,12 +104,17 @@ func (s *Solver) solveTruncated(b *ball, t Transient, horizons []Horizon, precis
 	if t.Start != nil {
 		largest = floats.Max(t.Start)
 	}
-	missing := make([]float64, len(horizons))
+	missing, certainExcess := make([]float64, len(horizons)), 0.0
 	for i, h := range horizons {
 		missing[i] = (left[i].Value + left[i].Error) * largest
 		if h.Accumulate && t.Start != nil {
 			missing[i] *= h.To - h.From
 		}
+		certainExcess = max(certainExcess, left[i].Value/(precision.Relative/2))
+	}
+	// Not even the largest value would make up for that.
+	if certainExcess > 1 {
+		return nil, certainExcess, nil
 	}
 	var estimates []Estimate
 	for _, relative := range []float64{roughly, precision.Relative / 2} {
