@@ -137,6 +137,12 @@ func (in *Integrator) Run(times []float64, report func(mean float64)) error {
 			report(in.mean(in.X))
 			continue
 		}
+		if size := in.norm(in.X); in.Source == nil && size <= in.Floor/8 {
+			// What has decayed so far stays within the floor.
+			clear(in.X)
+			in.AbsoluteError, in.Time = in.AbsoluteError+size, in.end
+			continue
+		}
 		method, length, take := in.choose()
 		if take == nil {
 			return diag.Errorf(diag.NoConvergence, "the time is too long for the fastest rate: it would take %.3g steps", in.Rate*in.end)

@@ -143,7 +143,9 @@ func (sp *stiffProblem) series(horizons []Horizon, precision Precision) ([]Estim
 		for i, h := range horizons {
 			to, _ := slices.BinarySearch(times, h.To)
 			e := run.means[to]
-			if allowed := precision.Relative * e.Value; e.Error > allowed && run.AbsoluteError > allowed/2 {
+			// A truncation has no use for a value below its floor.
+			tooSmall := sp.truncated && e.Value+e.Error <= precision.Floor
+			if allowed := precision.Relative * e.Value; e.Error > allowed && run.AbsoluteError > allowed/2 && !tooSmall {
 				lowest = min(lowest, floor/16, max(precision.Relative*(e.Value-e.Error)/4, floor*floor/size))
 			}
 			if from, _ := slices.BinarySearch(times, h.From); h.Accumulate {

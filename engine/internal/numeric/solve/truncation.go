@@ -74,6 +74,7 @@ func (s *Solver) solveTruncated(b *ball, t Transient, horizons []Horizon, precis
 	outside.Add(c.Size() - 1)
 	ended.Add(c.Size() - 2)
 	ended = ended.Or(outside)
+	floor := 0.0
 	solveFor := func(start []float64, horizons []Horizon, relative float64) ([]Estimate, error) {
 		part := Transient{Frozen: ended, Into: outside}
 		if start != nil {
@@ -84,7 +85,7 @@ func (s *Solver) solveTruncated(b *ball, t Transient, horizons []Horizon, precis
 			part.Into = nil
 			copy(part.Start, start)
 		}
-		estimates, err := inner.Series(part, horizons, Precision{relative, precision.Floor})
+		estimates, err := inner.Series(part, horizons, Precision{relative, floor})
 		if err == nil {
 			spent.Iterations += estimates[len(estimates)-1].Iterations
 		}
@@ -116,6 +117,7 @@ func (s *Solver) solveTruncated(b *ball, t Transient, horizons []Horizon, precis
 	if certainExcess > 1 {
 		return nil, certainExcess, nil
 	}
+	floor = slices.Min(missing)
 	var estimates []Estimate
 	for _, relative := range []float64{roughly, precision.Relative / 2} {
 		estimates, err = solveFor(rewards, horizons, relative)
@@ -125,7 +127,7 @@ func (s *Solver) solveTruncated(b *ball, t Transient, horizons []Horizon, precis
 		excess := 0.0
 		for i, e := range estimates {
 			if missing[i] > rounding.Negligible {
-				excess = max(excess, missing[i]/(precision.Relative*e.Value/2))
+				excess = max(excess, missing[i]/(precision.Relative*max(0, e.Value-e.Error)/2))
 			}
 		}
 		if !(excess <= 1) {
