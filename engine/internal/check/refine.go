@@ -48,7 +48,7 @@ func (c *Checker) number(f *query.Formula) (solve.Estimate, error) {
 			next.Floor = precision.Floor * c.Epsilon * math.Abs(e.Value) / e.Error / 4
 		}
 		// An error that the floor cannot explain comes from terms that cancel, or from several steps.
-		if attempt > 0 || e.Error > 1e4*precision.Floor {
+		if (attempt > 0 && e.Error < math.Abs(e.Value)) || e.Error > 1e4*precision.Floor {
 			next.Relative *= max(1e-4, c.Epsilon*math.Abs(e.Value)/e.Error/4)
 		}
 		next = solve.Precision{Relative: max(solve.Finest, next.Relative), Floor: max(rounding.Negligible, next.Floor)}

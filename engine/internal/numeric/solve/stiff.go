@@ -131,8 +131,13 @@ func (sp *stiffProblem) series(horizons []Horizon, precision Precision) ([]Estim
 	if !integrate.PrefersChebyshev(sp.rate * longest) {
 		floor *= 1e-10
 	}
+	floor *= size
+	// A caller whose own floor is far down knows that the value is small.
+	if !sp.truncated && precision.Floor < precision.Relative*1e-10 {
+		floor = min(floor, precision.Floor)
+	}
 	var spent Effort
-	for floor *= size; ; {
+	for {
 		run, err := sp.integrate(sp.Start, horizons[0].Accumulate, times, Precision{precision.Relative / 2, max(floor, rounding.Negligible)})
 		if err != nil {
 			return nil, err
