@@ -93,6 +93,8 @@ type Integrator struct {
 	eliminates bool
 	// ceiling bounds the next resolvent step.
 	ceiling float64
+	// decay is a rate at which all of X falls, or 0.
+	decay float64
 }
 
 // New returns an Integrator at time 0. It overwrites x, and State.X is that or another vector of its size.

@@ -153,3 +153,16 @@ func TestDistantTargetIsNotMissed(t *testing.T) {
 		return 1e-3 + (1-1e-3)*distuv.Gamma{Alpha: length - 1, Beta: 5000}.CDF(time)
 	})
 }
+
+func TestSurvivalOfOneInAGoogolTakesFewSteps(t *testing.T) {
+	const failure, time = 0.1, 2500
+	m := besideFastUnit(2, func(state int) (int, float64) { return 1, failure })
+	p := newProblem(m, false, 1e-130)
+	p.Frozen, p.Observed = chain.NewSet(4), []chain.Entry{{State: 0, Value: 1}}
+	p.Frozen.Add(2)
+	p.Frozen.Add(3)
+	in := expectMeans(t, p, []float64{1, 1, 0, 0}, []float64{time / 2, time}, func(time float64) float64 { return math.Exp(-failure * time) })
+	if in.Products > 1000 {
+		t.Errorf("it took %v products", in.Products)
+	}
+}

@@ -34,6 +34,9 @@ const (
 //
 // so w bounds the error, whatever the spectrum is. A fast mode that has not died out, such as a slowly
 // damped cycle, stays in w at full size, and keeps the steps short.
+//
+// Where all of x decays, at a rate of γ at least, the series is that of Q + γI, times exp(−γτ). Otherwise a survival
+// probability would need a step for every few factors of e.
 func (in *Integrator) laguerre(s step) (expansion, error) {
 	before := in.Products
 	defer func() { in.resolventWork += sweepWork*(in.Products-before) + 1 }()
@@ -48,15 +51,18 @@ func (in *Integrator) laguerre(s step) (expansion, error) {
 		var e expansion
 		e, err = in.sumLaguerre(s, r, floor)
 		if err == nil {
+			in.applyDecay(s, &e, floor)
 			terms := float64(len(e.means))
 			in.resolventStep = s.length * min(maxGrowth, max(0.5, math.Pow(1.25*aimedTerms/terms, 2)))
 			in.resolventStep, in.ceiling = min(in.resolventStep, in.ceiling), in.ceiling*ceilingGrowth
 			in.workPerLog = sweepWork * (in.Products - before) / math.Log1p(s.length/in.Time)
-			in.eliminates = in.eliminates || in.Products-before > slowSweeps*terms
+			in.eliminates = in.eliminates || (in.decay == 0 && in.Products-before > slowSweeps*terms)
 			return e, nil
 		}
 	}
 	switch {
+	case errors.Is(err, errSlow) && in.decay > 0:
+		in.decay, in.resolventStep = 0, s.length/rejectedCut
 	case errors.Is(err, errSlow) && !in.eliminates && in.Factor != nil:
 		in.eliminates = true
 	case errors.Is(err, errSlow), errors.Is(err, errRejected):
@@ -65,6 +71,36 @@ func (in *Integrator) laguerre(s step) (expansion, error) {
 		return expansion{}, err
 	}
 	return expansion{}, errRejected
+}
+
+// applyDecay multiplies the outcome of a step by exp(−γτ), and finds the γ for the next: the least rate at which an entry
+// above the floor has fallen. By the Collatz-Wielandt formula that is no more than the rate of the slowest mode.
+func (in *Integrator) applyDecay(s step, e *expansion, floor float64) {
+	if decay, weights := in.decay, e.weights; decay > 0 {
+		floats.Scale(math.Exp(-decay*s.length), in.next)
+		e.weights = func(time float64) []float64 {
+			decayed := weights(time)
+			floats.Scale(math.Exp(-decay*time), decayed)
+			return decayed
+		}
+	}
+	in.decay = 0
+	if in.Source != nil || in.eliminates {
+		return
+	}
+	ratio := in.largest(func(from, to int) (most float64) {
+		for i := from; i < to; i++ {
+			if in.next[i] > floor && in.next[i] > most*in.X[i] {
+				most = in.next[i] / in.X[i]
+			}
+		}
+		return most
+	})
+	// A slower decay costs no steps. The margin keeps σI − γI − Q an M-matrix despite the errors of the step.
+	const slowest, margin = 0.7, 0.999
+	if ratio > 0 && ratio < slowest {
+		in.decay = -margin * math.Log(ratio) / s.length
+	}
 }
 
 // sumLaguerre adds up the terms (I − R)ʲ x. It keeps σ times the last in term, as the right-hand side of the next solve.

@@ -81,7 +81,7 @@ func (r *resolvent) solveFirst(z, b []float64) (err error) {
 		r.Factor = nil
 	}
 	for _, reverse := range []bool{false, true} {
-		r.Op.Relax(z, chain.Sweep{Omega: 1, Shift: r.shift, Reverse: reverse, Source: b, Frozen: r.Frozen})
+		r.Op.Relax(z, chain.Sweep{Omega: 1, Shift: r.shift - r.decay, Reverse: reverse, Source: b, Frozen: r.Frozen})
 	}
 	r.setScale(z)
 	if err := r.solve(z, b); err != nil {
@@ -112,7 +112,7 @@ func (r *resolvent) findCondition() error {
 		r.Frozen.Clear(r.next)
 		condition := math.Inf(1)
 		for k := 1; k <= maxSolveSweeps && float64(k) < best; k++ {
-			r.Op.Relax(r.next, chain.Sweep{Omega: 1, Shift: r.shift, Reverse: reverse, Frozen: r.Frozen})
+			r.Op.Relax(r.next, chain.Sweep{Omega: 1, Shift: r.shift - r.decay, Reverse: reverse, Frozen: r.Frozen})
 			if err := r.count(); err != nil {
 				return err
 			}
@@ -158,7 +158,7 @@ func (r *resolvent) solve(z, b []float64) error {
 		r.error = 64 * rounding.Unit
 		return r.count()
 	}
-	sweep := chain.Sweep{Omega: 1, Shift: r.shift, Reverse: r.reverse, Source: b, Frozen: r.Frozen, Scale: r.scale}
+	sweep := chain.Sweep{Omega: 1, Shift: r.shift - r.decay, Reverse: r.reverse, Source: b, Frozen: r.Frozen, Scale: r.scale}
 	wanted, last := max(r.tolerance/r.condition, leastChange), math.Inf(1)
 	for k, limit := 1, r.Products+maxSolveSweeps; r.Products < limit; k++ {
 		change := r.Op.Relax(z, sweep)
