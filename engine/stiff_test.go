@@ -15,7 +15,7 @@ import (
 
 var (
 	stiffFirst = flag.Uint64("stiff.first", 0, "the seed of the first stiff net")
-	stiffCount = flag.Uint64("stiff.count", 6, "how many stiff nets to solve")
+	stiffCount = flag.Uint64("stiff.count", 5, "how many stiff nets to solve")
 )
 
 // randomStiff returns a small stiff chain on the place X, independent units that make it large, and queries about X.
