@@ -3,6 +3,7 @@ package method
 import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/solve"
+	"github.com/kronet-pn/kronet/engine/internal/space"
 )
 
 // History is what the problems of one request pass on to the next, as long as their nets differ in rates alone.
@@ -10,6 +11,7 @@ import (
 type History struct {
 	net       *model.Net
 	solutions solve.History
+	winners   space.Winners
 }
 
 // Next announces the net of the next problem, and the values of the parameters that gave it.
@@ -33,4 +35,12 @@ func (h *History) Solutions() *solve.History {
 		return nil
 	}
 	return &h.solutions
+}
+
+// Winners is nil if h is, or has been cleared.
+func (h *History) Winners() *space.Winners {
+	if h == nil || h.net == nil {
+		return nil
+	}
+	return &h.winners
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 	"github.com/kronet-pn/kronet/engine/internal/space/sparse"
+	"github.com/kronet-pn/kronet/engine/internal/space/structure"
 	"github.com/kronet-pn/kronet/engine/internal/space/structured"
 	"github.com/kronet-pn/kronet/engine/internal/space/zdd"
 )
@@ -53,6 +54,9 @@ type Markings struct {
 	Engine  string
 	Count   func() *big.Int
 	Summary func() (chain.Summary, error)
+
+	// layout is the level order of the structured engine, or nil.
+	layout *structure.Layout
 }
 
 // Explore finds the markings of a net. A forced engine does the work itself or refuses.
@@ -143,6 +147,7 @@ func onStructured(net *model.Net, space *structured.Space) *Markings {
 	return &Markings{
 		Model:   check.Model{Net: net, Symbolic: check.NewLogic(space.Sets()), Chain: build},
 		Engine:  Structured,
+		layout:  space.Layout(),
 		Count:   space.Count,
 		Summary: space.Summary,
 	}

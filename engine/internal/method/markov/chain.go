@@ -41,7 +41,7 @@ func buildChain(j *job.Job, net *model.Net, settings method.Settings) (*builtCha
 }
 
 func explore(j *job.Job, net *model.Net, settings method.Settings) (*space.Markings, error) {
-	return space.Explore(j, net, space.Options{Engine: settings.Engine, ReleasedNumbering: settings.Keeper != nil})
+	return settings.History.Winners().Explore(j, net, space.Options{Engine: settings.Engine, ReleasedNumbering: settings.Keeper != nil})
 }
 
 func newBuiltChain(j *job.Job, markings *space.Markings, settings method.Settings) *builtChain {

@@ -56,6 +56,15 @@ func exploreWith(j *job.Job, net *model.Net, layout *structure.Layout, pause fun
 	return s, nil
 }
 
+// ExploreInOrder is Explore under the Layout of a net that differs in its rates only.
+func ExploreInOrder(j *job.Job, net *model.Net, layout *structure.Layout) (*Space, error) {
+	j.Progress(exploring, -1, "")
+	return exploreWith(j, net, layout, func() error { return nil })
+}
+
+// Layout is the level order.
+func (s *Space) Layout() *structure.Layout { return s.layout }
+
 // Release returns the space's memory to the job.
 func (s *Space) Release() {
 	s.forest.Release()
