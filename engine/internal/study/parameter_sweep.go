@@ -30,6 +30,8 @@ type study struct {
 	net, given *petri.Net
 	// position, if set, stands for the swept values in the History.
 	position []float64
+	// recast, if set, may replace the formulas of a group's rows before they are solved.
+	recast func([]*Row)
 }
 
 // point is what sets one row apart: a value for each parameter sweep, and a time, which is empty for the long run.

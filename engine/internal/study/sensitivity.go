@@ -2,10 +2,8 @@ package study
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/richardson"
@@ -85,6 +83,8 @@ type number struct {
 	// formula is nil for an entry of a distribution. Otherwise it is the serial-th of all the rows' formulas.
 	formula *query.Formula
 	serial  int
+	// sign is −1 if differences are taken of the complement.
+	sign float64
 	// by has the best estimate so far for each variable.
 	by []richardson.Estimate
 	// noAdjoint marks the variables for which the adjoint method has given nothing.
@@ -149,7 +149,7 @@ func (d *differentiation) listNumbers() {
 	serial := 0
 	for r, row := range d.rows {
 		for i := range row.Results {
-			n := &number{Result: &row.Results[i], row: r, index: i}
+			n := &number{Result: &row.Results[i], row: r, index: i, sign: 1}
 			if i < len(row.Formulas) {
 				n.formula, n.serial = row.Formulas[i], serial
 				serial++
@@ -181,14 +181,21 @@ func (n *number) reads(v *variable) bool {
 	return v.inFormula[n.serial]
 }
 
-// open returns the numbers whose derivative by the k-th variable is not within epsilon yet.
+// open returns the numbers whose derivative by the k-th variable is not known yet.
 func (d *differentiation) open(k int) (numbers []*number) {
 	for _, n := range d.numbers {
-		if d.variables[k].refusal == nil && !d.settled(n.by[k]) {
+		if d.lacks(n, k) {
 			numbers = append(numbers, n)
 		}
 	}
 	return numbers
+}
+
+// lacks reports whether the derivative of n by the k-th variable is worth another attempt. One that cannot be told
+// from 0 is not, since it would have to gain all the digits of epsilon.
+func (d *differentiation) lacks(n *number, k int) bool {
+	v := d.variables[k]
+	return v.refusal == nil && !d.settled(n.by[k]) && !d.isZero(n, v, n.by[k])
 }
 
 func (d *differentiation) settled(e richardson.Estimate) bool {
@@ -215,52 +222,6 @@ func (d *differentiation) reaching(tolerance float64, run func(tolerance float64
 	}
 }
 
-// report stores the derivatives in the results. One that falls short is a failure if its constant was named, and is
-// otherwise left out with a warning.
-func (d *differentiation) report() error {
-	for _, v := range d.variables {
-		if v.refusal != nil && v.named {
-			return v.refusal
-		}
-	}
-	for _, row := range d.rows {
-		for _, v := range d.variables {
-			if v.refusal != nil {
-				row.warn(v.refusal.Error())
-			}
-		}
-		if len(d.variables) == 0 {
-			row.warn("there are no derivatives, as no real constant has a value; declare the rates as constants")
-		} else if d.certified {
-			row.warn("the bounds are proven for the values only; the errors of the derivatives are checked, but not proven")
-		}
-	}
-	for _, n := range d.numbers {
-		var zeros []string
-		for k, v := range d.variables {
-			e := n.by[k]
-			switch {
-			case v.refusal != nil:
-				continue
-			case d.settled(e):
-			case d.isZero(n, v, e):
-				zeros = append(zeros, fmt.Sprintf("%q (within %.2g)", v.name, math.Abs(e.Value)+e.Error()))
-				e.Value = 0
-			case v.named:
-				return diag.Errorf(diag.NoConvergence, "%s", d.shortfall(n, v, e))
-			default:
-				d.rows[n.row].warn(d.shortfall(n, v, e) + "; it is left out")
-				continue
-			}
-			n.Derivatives = append(n.Derivatives, Derivative{Constant: v.name, Value: e.Value, Elasticity: elasticity(v.value, n.Value, e.Value)})
-		}
-		if zeros != nil {
-			d.rows[n.row].warnf("%s: its derivative cannot be told from 0, by %s", n.Query, strings.Join(zeros, ", "))
-		}
-	}
-	return nil
-}
-
 // isZero reports whether a derivative cannot be told from 0, and is too small to move its number by epsilon over the
 // range of its variable.
 func (d *differentiation) isZero(n *number, v *variable, e richardson.Estimate) bool {
@@ -269,25 +230,4 @@ func (d *differentiation) isZero(n *number, v *variable, e richardson.Estimate) 
 		return math.Abs(e.Value) <= e.Error() && e.Noisy()
 	}
 	return math.Abs(e.Value) <= e.Error() && e.Error()*span <= d.epsilon*math.Abs(n.Value)
-}
-
-// shortfall says why an estimate is not good enough.
-func (d *differentiation) shortfall(n *number, v *variable, e richardson.Estimate) string {
-	subject := fmt.Sprintf("%s: its derivative by %q", n.Query, v.name)
-	switch {
-	case math.IsInf(e.Error(), 1):
-		return subject + " could not be found, as there is no finite value nearby"
-	case !e.Noisy():
-		return subject + " does not settle as the steps shrink; the value may have a corner or a jump here"
-	}
-	return fmt.Sprintf("%s is %.3g ± %.2g, and could not be brought within a relative error of %g", subject, e.Value, e.Error(), d.epsilon)
-}
-
-// elasticity is (x/y) dy/dx, and NaN where y is 0.
-func elasticity(x, y, derivative float64) float64 {
-	if y == 0 {
-		return math.NaN()
-	}
-	// Adding 0 turns −0 into 0.
-	return x*(derivative/y) + 0
 }

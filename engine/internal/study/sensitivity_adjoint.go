@@ -12,6 +12,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/model"
 	"github.com/kronet-pn/kronet/engine/internal/numeric/richardson"
 	"github.com/kronet-pn/kronet/engine/internal/query"
+	"github.com/kronet-pn/kronet/engine/internal/rounding"
 )
 
 const (
@@ -41,7 +42,7 @@ func (d *differentiation) openForAdjoint() (numbers []*number, variables []int) 
 	for i, n := range numbers {
 		lacking := false
 		for k, v := range d.variables {
-			if taken[i] && v.refusal == nil && v.inNet && !d.settled(n.by[k]) && !n.noAdjoint[k] {
+			if taken[i] && v.inNet && d.lacks(n, k) && !n.noAdjoint[k] {
 				lacking, needed[k] = true, true
 			}
 		}
@@ -104,7 +105,7 @@ func (d *differentiation) byAdjoint(ctx context.Context, tolerance float64) erro
 				n.noAdjoint[k] = true
 			case !n.reads(d.variables[k]):
 				n.improve(k, gradients[i].By[at])
-			case !d.settled(n.by[k]):
+			case d.lacks(n, k):
 				reading, throughNet = append(reading, n), append(throughNet, gradients[i].By[at])
 			}
 		}
@@ -127,6 +128,25 @@ func (d *differentiation) direction(v *variable) check.Direction {
 			}
 			direction.Nets = append(direction.Nets, rows[0].net)
 		}
+		// Each net costs a lumping, and rates that are linear need no more than the two levels that show an error.
+		if level == 1 && isLinear(d.rows[0].net, direction.Nets[0], direction.Nets[1]) {
+			break
+		}
 	}
 	return direction
+}
+
+// isLinear reports whether a net lies midway between two others, which differ from it in constant rates only.
+func isLinear(net, below, above *model.Net) bool {
+	for t, own := range net.Transitions {
+		low, high := below.Transitions[t].Rate, above.Transitions[t].Rate
+		if model.SameFunc(own.Rate, low) && model.SameFunc(own.Rate, high) {
+			continue
+		}
+		middle := own.Rate.Expr.Value
+		if own.Immediate() || !model.IsLiteral(own.Rate.Expr) || math.Abs(low.Expr.Value+high.Expr.Value-2*middle) > 16*rounding.Unit*middle {
+			return false
+		}
+	}
+	return true
 }

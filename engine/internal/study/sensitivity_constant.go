@@ -36,8 +36,8 @@ type variable struct {
 	inFormula        []bool
 	// named says that it was asked for by name, so that it cannot be left out.
 	named bool
-	// refusal is why it has no derivatives, or nil.
-	refusal error
+	// refusal is why it has no derivatives, or nil. failure is why the solves at nearby values have failed, or nil.
+	refusal, failure error
 }
 
 // variables lists the constants that were asked for, with their values at a point.
@@ -125,7 +125,7 @@ func (s *study) bindAt(v *variable, points []point, value float64) (rows []*Row,
 func (s *study) examine(v *variable, points []point) {
 	bare := s.withoutRates()
 	if bare.affectsChain(v.name) {
-		v.refuse(diag.BadUsage, "it shapes the state space, through tokens, capacities, arcs, guards or servers")
+		v.refuse("it shapes the state space, through tokens, capacities, arcs, guards or servers")
 		return
 	}
 	rows, err := s.bindAt(v, points, v.value)
@@ -211,7 +211,7 @@ func (s *study) firstStep(v *variable, points []point, rows []*Row) float64 {
 	case !fits(start):
 		low, high = start-maxDoublings, start
 		if !fits(low) {
-			v.refuse(diag.BadUsage, reason)
+			v.refuse(reason)
 			return 0
 		}
 	case fits(start + 2):
@@ -227,6 +227,6 @@ func (s *study) firstStep(v *variable, points []point, rows []*Row) float64 {
 	return math.Ldexp(1, low)
 }
 
-func (v *variable) refuse(kind diag.Kind, reason string) {
-	v.refusal = diag.Errorf(kind, "no derivative by %q: %s", v.name, reason)
+func (v *variable) refuse(reason string) {
+	v.refusal = diag.Errorf(diag.BadUsage, "no derivative by %q: %s", v.name, reason)
 }

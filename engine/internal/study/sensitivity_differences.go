@@ -41,10 +41,10 @@ func (d *differentiation) byDifferences(ctx context.Context, tolerance, stretch 
 // differences improves the derivatives of some numbers by the k-th variable. If throughNet has the part of each that
 // comes from the net, then the net stays as it is, and only the queries move.
 func (d *differentiation) differences(ctx context.Context, k int, numbers []*number, throughNet []richardson.Estimate, tolerance, stretch float64) error {
-	if len(numbers) == 0 {
+	v := d.variables[k]
+	if len(numbers) == 0 || v.failure != nil {
 		return nil
 	}
-	v := d.variables[k]
 	var fault error
 	for step, retreats := v.step*stretch, 0; retreats <= maxRetreats; step, retreats = step/longerSteps, retreats+1 {
 		fault = d.reaching(tolerance, func(tolerance float64) error { return d.extrapolate(ctx, k, numbers, throughNet, tolerance, step) })
@@ -54,14 +54,11 @@ func (d *differentiation) differences(ctx context.Context, k int, numbers []*num
 		case ctx.Err() != nil || kind == diag.Internal:
 			return fault
 		case kind == diag.NoConvergence || kind == diag.MemoryLimit:
-			if stretch == 1 && throughNet == nil {
-				v.refuse(kind, "the solves at nearby values failed: "+fault.Error())
-			}
-			d.unreachable = 0
+			v.failure, d.unreachable = fault, 0
 			return nil
 		}
 	}
-	v.refuse(diag.BadUsage, "it shapes the state space, or the model is not valid on both sides of its value: "+fault.Error())
+	v.refuse("it shapes the state space, or the model is not valid on both sides of its value: "+fault.Error())
 	return nil
 }
 
@@ -109,7 +106,7 @@ func (d *differentiation) extrapolate(ctx context.Context, k int, numbers []*num
 // sample reads the change of n from the rows at the centre, below and above. The step has the given relative error.
 func (n *number) sample(sides [3][]*Row, stepError float64) richardson.Sample {
 	centre, below, above := &sides[0][n.row].Results[n.index], &sides[1][n.row].Results[n.index], &sides[2][n.row].Results[n.index]
-	s := richardson.Sample{Below: below.Value - centre.Value, Above: above.Value - centre.Value}
+	s := richardson.Sample{Below: n.sign * (below.Value - centre.Value), Above: n.sign * (above.Value - centre.Value)}
 	s.Noise = centre.Error + max(below.Error, above.Error) + 8*rounding.Unit*math.Abs(centre.Value) + stepError*max(math.Abs(s.Below), math.Abs(s.Above))
 	return s
 }
@@ -155,6 +152,7 @@ func (d *differentiation) solveMovingQueries(ctx context.Context, v *variable, s
 func (d *differentiation) solveAt(ctx context.Context, v *variable, tolerance float64, memo *Memo, values ...float64) ([]*Row, error) {
 	t, points := d.moved(v, d.points, values...)
 	t.Epsilon, t.Memo, t.position = tolerance, memo, d.positionOf(d.points[0])
+	t.recast = d.removeOffsets
 	t.position[len(d.Sweeps)+v.index] = values[0] - v.value
 	return t.collect(ctx, points)
 }

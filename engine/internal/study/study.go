@@ -82,6 +82,9 @@ func (s *study) solveGroup(ctx context.Context, group []point, emit func(*Row) e
 	if err != nil {
 		return err
 	}
+	if s.recast != nil {
+		s.recast(rows)
+	}
 	s.advanceHistory(rows[0].net, group[0])
 	p := &method.Problem{
 		Net: rows[0].net, Distribution: s.Distribution, Settings: s.Settings,
