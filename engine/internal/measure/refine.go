@@ -49,12 +49,17 @@ func (s *solver) run(p *method.Problem) (solutions []method.Solution, err error)
 // solveFirst answers all the leaves.
 func (s *solver) solveFirst() ([]method.Solution, error) {
 	p := s.first()
-	s.reached = p.Epsilon
 	p.Key = s.keyOf(p.Formulas())
 	solutions, err := s.run(p)
+	if diag.KindOf(err) == diag.NoConvergence && p.Epsilon < s.problem.Epsilon && p.States == nil {
+		// The headroom must not cost an answer.
+		p.Epsilon = s.problem.Epsilon
+		solutions, err = s.run(p)
+	}
 	if err != nil {
 		return nil, err
 	}
+	s.reached = p.Epsilon
 	for i, leaves := range s.owned {
 		for k, l := range leaves {
 			l.Answer = solutions[i].Answers[k]
