@@ -93,6 +93,7 @@ func TestMeasuresWithoutAValueAreErrors(t *testing.T) {
 		{net: fork, query: "P=? [ F Won = 1 ] / S=? [ Start = 1 ]", want: "division by 0: 0.25 / 0"},
 		{net: fork, query: "1 / (P=? [ F Won = 1 ] - 0.25)", want: "cannot be told from 0"},
 		{net: fork, query: "T=? [ F Won = 1 ] - T=? [ F Lost = 1 ]", want: "+Inf - +Inf"},
+		{net: fork, query: "P=? [ F Won = 1 ] + 3/0", want: "division by 0: 3 / 0"},
 		{net: fork, query: "sqrt(P=? [ F Won = 1 ] - 1)", want: "sqrt(-0.75)"},
 		{net: fork, query: "P=? [ F Won = 1 || F Won = 2 ]", want: "probability 0"},
 		{net: fork, query: "filter(max, 1 / P=? [ F Won = 1 ])", want: "#Lost=1: division by 0"},

@@ -2,8 +2,11 @@ package model
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/syntax/spell"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 
@@ -130,7 +133,11 @@ func (b *Binder) constant(e *expr.Expr) (term, *diag.Error) {
 	case b.scope.HasLabel(e.Name):
 		return term{}, faultAt(e, "unknown constant %q; the label of that name is written in quotes", e.Name)
 	}
-	return term{}, faultAt(e, "unknown constant %q%s", e.Name, hint(e.Name, b.scope.constants))
+	known := slices.Sorted(maps.Keys(b.scope.constants))
+	if !b.constantsOnly {
+		known = append(known, b.scope.placeNames...)
+	}
+	return term{}, faultAt(e, "unknown constant %q%s", e.Name, spell.Hint(e.Name, known))
 }
 
 // usedAt returns the term of a definition, with any missing parameter attributed to the column of use.

@@ -20,8 +20,8 @@ type Scope struct {
 
 	constants map[string]*definition
 	labels    map[string]*definition
-	// labelNames lists the labels in the order of their declaration.
-	labelNames []string
+	// labelNames and placeNames are in the order of declaration.
+	labelNames, placeNames []string
 	// levels has the grid of each fluid place.
 	levels map[int]*Level
 }
@@ -116,6 +116,9 @@ func newScope(net *petri.Net) *Scope {
 	s := &Scope{Names: net.Names(), constants: map[string]*definition{}, labels: map[string]*definition{}}
 	for _, c := range net.Constants {
 		s.constants[c.Name] = &definition{}
+	}
+	for p := range net.Places {
+		s.placeNames = append(s.placeNames, s.Names.PlaceRef(p))
 	}
 	for _, l := range net.Labels {
 		s.labels[l.Name] = &definition{source: l.Value, line: l.Line}

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"math"
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/internal/model"
@@ -38,7 +39,14 @@ func (p *parser) quantity(e *expr.Expr) *Formula {
 	case e.Op == expr.Hole:
 		return p.inHole(e)
 	case !p.hasHole[e]:
-		return Of(p.bind(e, p.binder.Value))
+		bound := p.bind(e, p.binder.Value)
+		if !model.IsLiteral(bound) || isFinite(bound.Value) {
+			return Of(bound)
+		}
+		if e.Args == nil {
+			return Constant(math.NaN())
+		}
+		// A constant such as 1/0 stays as it is written, so that its use is an error that shows it.
 	}
 	if opposite := p.oneMinus(e); opposite != nil {
 		return opposite

@@ -159,6 +159,7 @@ func TestFaults(t *testing.T) {
 	scope := sampleScope(t)
 	for marked, want := range map[string]string{
 		`S=? [ @#Queu > 0 ]`:                                `did you mean "Queue"?`,
+		`S=? [ @Queu > 0 ]`:                                 `did you mean "Queue"?`,
 		`S=? [ @"upp" ]`:                                    `did you mean "up"?`,
 		`R{fire(@bc)}=? [ S ]`:                              `did you mean "b c"?`,
 		`S=? [ @#Up ]`:                                      "a condition is needed",
