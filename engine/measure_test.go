@@ -124,3 +124,25 @@ func TestCancellationIsSolvedMoreTightly(t *testing.T) {
 		}
 	}
 }
+
+func TestRoundsShareAQuotient(t *testing.T) {
+	net := nettest.Parse(t, "place Idle = 1; left: Idle -> A; right: Idle -> B [rate 2]; a: A -> Done [rate 0.3]; b: B -> Done [rate 0.3]")
+	options := engine.Options{Memo: &engine.Memo{}}
+	ask(t, net, "P=? [ F<=1 Done = 1 ]", options)
+	if ask(t, net, "quantile(T, P>=0.4 [ F<=T Done = 1 ])", options) {
+		t.Error("the net was explored again")
+	}
+}
+
+// A job that arrives sees the steady state of the other two users alone, in which 0, 1 and 2 jobs are as 8 : 4 : 1.
+func TestResponseTimeDistribution(t *testing.T) {
+	const done = "P=? [ F<=0.5 #TagJob = 0 ]"
+	from := func(jobs string) string { return "filter(state, " + done + ", #Fresh = 1 & #Jobs = " + jobs + ")" }
+	results := must.Get(engine.Analyze(t.Context(), load(t, "response.pnml"), []string{
+		"R{#Fresh = 1 ? " + done + " / T=? [ F #Fresh = 0 ] : 0}=? [ S ] / R{fire(submit)}=? [ S ]",
+		"(8*" + from("0") + " + 4*" + from("1") + " + " + from("2") + ") / 13",
+	}, engine.Options{})).Results
+	if !nettest.Close(results[0].Number, results[1].Number, 2e-6) {
+		t.Errorf("got %v, want %v", results[0].Number, results[1].Number)
+	}
+}

@@ -3,6 +3,7 @@ package markov
 import (
 	"context"
 	"math/big"
+	"reflect"
 
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/check"
@@ -15,6 +16,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/reduce/lump"
 	"github.com/kronet-pn/kronet/engine/internal/reduce/observe"
 	"github.com/kronet-pn/kronet/engine/internal/reduce/symmetry"
+	"github.com/kronet-pn/kronet/engine/internal/reduce/unbind"
 )
 
 // evaluator answers formulas about one bound net, each on the smallest net that keeps its answer.
@@ -123,14 +125,21 @@ func (e *evaluator) answerReduced(r *reduce.Reduction, answers []check.Answer) e
 
 // applyOptional runs the optional passes, unless the current chain came from them for the same formulas.
 func (e *evaluator) applyOptional(r *reduce.Reduction) ([]*reduce.Reduction, error) {
-	if e.current != nil && e.current.parts != nil {
-		if e.current.origin == e.problemKey+r.Key {
-			return e.current.parts, nil
-		}
-		// Its net suits other formulas only.
+	reduced := e.current != nil && e.current.parts != nil
+	if reduced && e.current.origin == e.problemKey+r.Key {
+		return e.current.parts, nil
+	}
+	parts, err := reduce.Apply(e.newJob(), e.optional, r)
+	// Other formulas may lead to the same net, as when only their times differ.
+	if reduced && (err != nil || len(parts) > 1 || !e.holds(parts[0].Key) || !sameNet(e.current.markings.Net, parts[0].Net)) {
 		e.current = nil
 	}
-	return reduce.Apply(e.newJob(), e.optional, r)
+	return parts, err
+}
+
+// sameNet reports whether two bound nets would be written alike.
+func sameNet(a, b *model.Net) bool {
+	return reflect.DeepEqual(unbind.NewWriter(a).Net(), unbind.NewWriter(b).Net())
 }
 
 // storeAnswers answers the formulas of r on its chain, and lifts the answers to the net as written.
