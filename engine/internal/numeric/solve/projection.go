@@ -2,43 +2,54 @@ package solve
 
 import (
 	"math"
-	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/numeric/diagonals"
 	"github.com/kronet-pn/kronet/engine/internal/rounding"
 	"gonum.org/v1/gonum/floats"
 )
 
+// Work is counted in the states and arcs that steps on the whole chain visit in the same time.
 const (
-	// A projection may open one state in projectedShare, and maxProjected in all.
-	// These limits are round figures that trade the work lost in a failed attempt against the chains that gain from one.
-	projectedShare, maxProjected = 32, 1 << 24
-	// It may visit one arc for every projectedWork that the steps on the whole chain would,
-	// of which it counts on settlingSteps at most, since those can end early.
-	projectedWork, settlingSteps = 24, 2000
-	// minCut keeps what a projection carries clear of underflow.
-	minCut = rounding.Negligible * 1e-10
+	// The whole chain is expected to take settlingSteps at most, since its steps can end early. If the likely states
+	// need more than stiffSteps, it is expected to take implicitSteps, since other methods then do better than
+	// uniformisation. These are round figures: higher ones waste more in a vain attempt, and lower ones end good ones.
+	settlingSteps, stiffSteps, implicitSteps = 3000, 20_000, 200
+	// A projection ends if it looks set to take more than hopefulShare of that work. Once it has spent trialShare, it ends
+	// only if what is left would take more than the whole chain. So a vain attempt seldom costs more than trialShare.
+	hopefulShare, trialShare = 0.5, 0.1
+	// recentWork is the work of following a recent arc, openWork that of reading and sorting a state or an arc,
+	// and tickWork that of a tick in a weight. They are rounded from profiles of an epidemic on the structured engine.
+	recentWork, openWork, tickWork = 6, 300, 16
+	// maxProjected is the most states that a projection opens. It is a round figure that keeps it to a few GiB.
+	maxProjected = 1 << 24
+	// The rate of the ticks is raised to headroom times what a step needs. It is a round figure: with less it is raised
+	// more often, and with more the weights take longer.
+	headroom = 1.5
+	// minStepRate is the least rate of a step, and minCut the least cut. They keep the flows clear of underflow.
+	minStepRate, minCut = 1e-30, rounding.Negligible * 1e-10
 )
 
 // projection is uniformisation forwards from the initial distribution, on the states that hold more
-// than some cut of probability. What it drops it adds up, so its error is bounded
+// than some cut of probability, and at a rate that fits those states. What it drops it adds up, so its error is bounded
 // (Munsky and Khammash, 2006; Mateescu, Wolf, Didier and Henzinger, 2010).
 type projection struct {
-	*window
-	solver *Solver
-	t      Transient
-	rate   float64
-	// steps is about how many a run takes, and work how many more arcs and states all runs may visit.
-	steps, work float64
-	// reward has an entry for each open state.
-	reward  []float64
-	x, next []float64
-	k       int64
-	// lost is the probability that has been dropped, and held bounds the rest.
-	lost, held float64
+	*front
+	solver   *Solver
+	horizons []Horizon
+	// longest is the end of the last horizon, and fastest the rate that would fit the whole chain.
+	longest, fastest float64
+	// spent is the work of all runs.
+	spent float64
+
+	births births
+	// weights are those of the ticks, for each horizon.
+	weights []weights
+	// elapsed is the mean time that the steps of this run take.
+	elapsed float64
 }
 
 // project returns errNotConcentrated if the chain is too small to gain from it.
-func (s *Solver) project(t Transient, longest float64) (*projection, error) {
+func (s *Solver) project(t Transient, horizons []Horizon, longest float64) (*projection, error) {
 	if s.chain.Size() <= smallSystem {
 		return nil, errNotConcentrated
 	}
@@ -46,88 +57,90 @@ func (s *Solver) project(t Transient, longest float64) (*projection, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &projection{window: w, solver: s, t: t}
-	p.rate, err = uniformRate(w.op, t.Frozen, longest)
-	if err != nil {
-		return nil, err
-	}
-	p.steps = p.rate*longest + 6*math.Sqrt(p.rate*longest) + 10
-	p.work = float64(w.op.Entries()+int64(w.op.Size())) * min(p.steps, settlingSteps) / projectedWork
-	return p, nil
+	p := &projection{front: newFront(w, t), solver: s, horizons: horizons, longest: longest}
+	p.fastest, err = uniformRate(w.op, t.Frozen, longest)
+	p.fastest = max(p.fastest, minStepRate)
+	return p, err
+}
+
+// stepsAt is about how many steps a run takes at one rate.
+func (p *projection) stepsAt(rate float64) float64 {
+	return rate*p.longest + 6*math.Sqrt(rate*p.longest) + 10
 }
 
 // restart goes back to the initial distribution, and keeps the window.
-func (p *projection) restart() {
-	p.k, p.lost, p.held = 0, 0, 0
-	clear(p.x)
-	for _, e := range p.solver.chain.Initial() {
-		if !p.frozen.Has(e.State) {
-			i := p.add(e.State)
-			p.resize()
-			p.x[i] += e.Value
-			p.held += e.Value
-		}
-	}
+func (p *projection) restart(cut float64) {
+	// The ends of the birth process are dropped twice a step, where a front drops many states.
+	p.births, p.elapsed = births{cut: cut / 16}, 0
+	p.start(p.solver.chain.Initial(), cut)
 }
 
-// resize gives the vectors an entry for each state met.
-func (p *projection) resize() {
-	for len(p.x) < len(p.states) {
-		p.x, p.next, p.reward = append(p.x, 0), append(p.next, 0), append(p.reward, 0)
+// advance moves on to the next vector, and chooses the rate of the step from it.
+// It gives up as soon as the rest of the run looks too costly.
+func (p *projection) advance() error {
+	known := p.opened + len(p.targets)
+	if err := p.step(); err != nil {
+		return err
 	}
-}
+	p.spent += openWork * float64(p.opened+len(p.targets)-known)
+	visits, weighing := float64(p.entries+recentWork*len(p.recent)), tickWork*float64(len(p.births.waiting)*len(p.horizons))
+	p.spent += visits + weighing
 
-// trim drops the probabilities below cut, and opens the states of all others.
-func (p *projection) trim(cut float64) error {
-	p.held = 0
-	for i, value := range p.x {
-		if value < cut {
-			p.lost += value
-			p.x[i] = 0
-			continue
-		}
-		p.held += value
-		if p.rows[i].open {
-			continue
-		}
-		if p.opened > min(p.op.Size()/projectedShare, maxProjected) {
-			return errNotConcentrated
-		}
-		if err := p.open(i); err != nil {
+	rate := max(slack*p.largestExit, minStepRate)
+	tickRate := p.births.rate
+	if rate > tickRate {
+		tickRate = max(rate, min(headroom*rate, p.fastest))
+	}
+	if weighing > visits/4 {
+		// A step at the rate of the ticks does not make the weights any dearer.
+		rate = tickRate
+	}
+	whole := p.wholeWork(tickRate)
+	left := (visits + weighing) * max(0, p.stepsAt(rate)-rate*p.elapsed)
+	hopeless := p.spent < trialShare*whole && p.spent+left > hopefulShare*whole
+	if hopeless || left > whole || p.spent > 2*whole || tickRate*p.longest > maxProjected {
+		return errNotConcentrated
+	}
+	if tickRate > p.births.rate {
+		if err := p.setTickRate(tickRate, trialShare*whole); err != nil {
 			return err
 		}
-		p.reward[i] = p.t.rewardOf(p.states[i], p.buffer)
 	}
-	p.resize()
+	p.births.add(rate)
+	p.Rate = rate
+	p.elapsed += 1 / rate
+	if k := len(p.births.rates); k%64 == 0 {
+		p.job.Progress(uniformising, min(1, p.elapsed/p.longest), "step %d on %d states", k, p.opened)
+	}
+	return p.job.Err()
+}
+
+// wholeWork is the work expected on the whole chain, if the likely states need some rate.
+func (p *projection) wholeWork(rate float64) float64 {
+	steps := min(p.stepsAt(p.fastest), settlingSteps)
+	if p.stepsAt(rate) > stiffSteps {
+		steps = implicitSteps
+	}
+	return steps * float64(p.op.Entries()+int64(p.op.Size()))
+}
+
+// setTickRate raises the rate of the ticks, unless that takes more work than limit.
+func (p *projection) setTickRate(rate, limit float64) error {
+	work := tickWork * p.births.setRate(rate, p.longest, limit/tickWork)
+	if work > limit {
+		return errNotConcentrated
+	}
+	p.spent += work
+	p.weights = p.weights[:0]
+	for _, h := range p.horizons {
+		p.weights = append(p.weights, newWeights(h, rate))
+	}
 	return nil
 }
 
-// advance takes one step from a trimmed vector. It gives up as soon as the rest of the run looks too costly.
-func (p *projection) advance() error {
-	clear(p.next)
-	next, work := p.next, len(p.x)
-	for i, value := range p.x {
-		if value == 0 {
-			continue
-		}
-		share := value / p.rate
-		next[i] += share * (p.rate - p.rows[i].exit)
-		targets, rates := p.arcs(i)
-		for k, target := range targets {
-			next[target] += share * rates[k]
-		}
-		work += len(targets)
-	}
-	p.x, p.next = p.next, p.x
-	p.k++
-	p.work -= float64(work)
-	if float64(work)*max(0, p.steps-float64(p.k)) > p.work {
-		return errNotConcentrated
-	}
-	if p.k%64 == 0 {
-		p.job.Progress(uniformising, min(1, float64(p.k)/p.steps), "step %d on %d states", p.k, p.opened)
-	}
-	return p.job.Err()
+// unweighed bounds the weight, over one horizon, of the paths that the birth process has dropped.
+func (p *projection) unweighed(horizon int) float64 {
+	return p.births.dropped * p.weights[horizon].rest(0)
 }
 
 // rounding is the relative error that the steps, the weights and a sum over the window have picked up.
@@ -139,12 +152,15 @@ func (p *projection) rounding() float64 {
 			arriving[target]++
 			longest = max(longest, arriving[target])
 		}
-		stepError = stepErrorOf(longest)
+		// A tick of the birth process rounds five times, and once more in a weight.
+		stepError = stepErrorOf(longest) + 6*rounding.Unit
 	}
-	return float64(p.k+8) * stepError
+	return float64(p.births.ticks+8)*stepError + diagonals.Block*rounding.Unit
 }
 
-func (p *projection) effort() Effort { return effort("uniformisation on the likely states", p.k) }
+func (p *projection) effort() Effort {
+	return effort("uniformisation on the likely states", int64(len(p.births.rates)))
+}
 
 // lowerCut returns the next cut to try, after one that lost too much by some factor.
 func lowerCut(cut, excess float64) (float64, error) {
@@ -156,17 +172,17 @@ func lowerCut(cut, excess float64) (float64, error) {
 
 // projectSeries is Series on the likely states, or errNotConcentrated.
 func (s *Solver) projectSeries(t Transient, horizons []Horizon, longest, tolerance float64) ([]Estimate, error) {
-	p, err := s.project(t, longest)
+	p, err := s.project(t, horizons, longest)
 	if err != nil {
 		return nil, err
 	}
 	defer p.release()
-	most := p.rate
+	most := p.fastest
 	if t.Start != nil {
 		most = floats.Max(t.Start)
 	}
-	for cut := tolerance * 1e-7 / p.steps; ; {
-		estimates, excess, err := p.series(horizons, most, cut, tolerance)
+	for cut := tolerance * 1e-7 / min(p.stepsAt(p.fastest), stiffSteps); ; {
+		estimates, excess, err := p.series(most, cut, tolerance)
 		if err != nil || excess <= 1 {
 			return estimates, err
 		}
@@ -179,32 +195,33 @@ func (s *Solver) projectSeries(t Transient, horizons []Horizon, longest, toleran
 
 // horizonSum is the value over one horizon so far, and how much the dropped probability could have added.
 type horizonSum struct {
-	weights
 	value   Sum
 	missing float64
+	// finished says that missing also covers all later steps.
+	finished bool
 }
 
 // series does one run for a reward of at most most. It also returns the largest ratio of an error to what is allowed.
-func (p *projection) series(horizons []Horizon, most, cut, tolerance float64) (estimates []Estimate, excess float64, err error) {
-	sums := make([]horizonSum, len(horizons))
-	for i, h := range horizons {
-		sums[i].weights = newWeights(h, p.rate)
-	}
-	unfinished := func(t horizonSum) bool {
-		return t.rest(p.k)*(p.held+p.lost)*most > max(tolerance/4*t.value.Value(), t.missing/4, rounding.Negligible/4)
-	}
-	for p.restart(); slices.ContainsFunc(sums, unfinished); {
-		if err := p.trim(cut); err != nil {
-			return nil, 0, err
-		}
-		mean := Dot(p.x, p.reward)
-		for i := range sums {
-			weight := sums[i].at(p.k)
-			sums[i].value.Add(weight * mean)
-			sums[i].missing += weight * p.lost * most
-		}
+func (p *projection) series(most, cut, tolerance float64) (estimates []Estimate, excess float64, err error) {
+	sums := make([]horizonSum, len(p.horizons))
+	p.restart(cut)
+	for unfinished := len(sums); unfinished > 0; {
 		if err := p.advance(); err != nil {
 			return nil, 0, err
+		}
+		for i := range sums {
+			t := &sums[i]
+			if t.finished {
+				continue
+			}
+			weight, later := p.births.weigh(p.weights[i])
+			t.value.Add(weight * p.mean)
+			t.missing += weight * p.lost * most
+			if rest := later * p.mass * most; rest <= max(tolerance/4*t.value.Value(), t.missing/4, rounding.Negligible/4) {
+				t.missing += rest + p.unweighed(i)*p.mass*most
+				t.finished = true
+				unfinished--
+			}
 		}
 	}
 	roundoff := p.rounding()
@@ -213,28 +230,28 @@ func (p *projection) series(horizons []Horizon, most, cut, tolerance float64) (e
 	}
 	for i, t := range sums {
 		// The margin covers the rounding of what is missing.
-		value, missing := t.value.Value(), 1.01*(t.missing+t.rest(p.k)*(p.held+p.lost)*most)
+		value, missing := t.value.Value(), 1.01*t.missing
 		if missing > rounding.Negligible {
 			excess = max(excess, missing/(tolerance*value))
 		} else if value == 0 {
 			missing = 0
 		}
 		value += missing / 2
-		estimates = append(estimates, Estimate{value, missing/2 + value*roundoff*horizons[i].cancellation(), true, p.effort()})
+		estimates = append(estimates, Estimate{value, missing/2 + value*roundoff*p.horizons[i].cancellation(), true, p.effort()})
 	}
 	return estimates, excess, nil
 }
 
 // projectDistribution is Distribution on the likely states, or errNotConcentrated.
 func (s *Solver) projectDistribution(h Horizon, precision Precision) (*Solution, error) {
-	p, err := s.project(Transient{}, h.To)
+	p, err := s.project(Transient{}, []Horizon{h}, h.To)
 	if err != nil {
 		return nil, err
 	}
 	defer p.release()
 	floor := max(precision.Floor, rounding.Negligible)
-	for cut := max(minCut, min(floor, 1)*1e-4/p.steps); ; {
-		sum, missing, err := p.distribution(newWeights(h, p.rate), cut, floor)
+	for cut := max(minCut, min(floor, 1)*1e-4/p.stepsAt(p.fastest)); ; {
+		sum, missing, err := p.distribution(cut, floor)
 		if err != nil {
 			return nil, err
 		}
@@ -249,21 +266,20 @@ func (s *Solver) projectDistribution(h Horizon, precision Precision) (*Solution,
 }
 
 // distribution does one run, and bounds the sum of what its result lacks.
-func (p *projection) distribution(w weights, cut, floor float64) (sum []float64, missing float64, err error) {
-	for p.restart(); w.rest(p.k) > floor/4; {
-		if err := p.trim(cut); err != nil {
-			return nil, 0, err
-		}
-		if weight := w.at(p.k); weight > 0 {
-			sum = append(sum, make([]float64, len(p.x)-len(sum))...)
-			floats.AddScaled(sum, weight, p.x)
-			missing += weight * p.lost
-		}
+func (p *projection) distribution(cut, floor float64) (sum []float64, missing float64, err error) {
+	for p.restart(cut); ; {
 		if err := p.advance(); err != nil {
 			return nil, 0, err
 		}
+		weight, later := p.births.weigh(p.weights[0])
+		if weight > 0 {
+			floats.AddScaled(p.sum, weight, p.X.States())
+			missing += weight * p.lost
+		}
+		if later <= floor/4 {
+			return p.sum[:len(p.states)], 1.01 * (missing + later + p.unweighed(0)), nil
+		}
 	}
-	return sum, 1.01 * (missing + w.rest(p.k)), nil
 }
 
 // scatter turns a vector over the window into a Solution over the chain.
