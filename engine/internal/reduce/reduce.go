@@ -29,6 +29,8 @@ type Reduction struct {
 	Indices  []int
 	// Key is equal for reductions of one net that have the same Net. It is empty for the given net itself.
 	Key string
+	// ChangesCount is set unless the markings of Net, each with its weight if Net is lumped, count those of the given net.
+	ChangesCount bool
 	// Lift turns a firing sequence that Formulas[k] led to into one of the given net. It is nil if that needs no change.
 	Lift func(k int, witness []int) ([]int, error)
 	// Legend, if set, tells a user what the names in Net mean.
@@ -138,7 +140,7 @@ func (r *Reduction) only(keep func(k int) bool) *Reduction {
 // then composes r with a reduction of its Net and Formulas.
 func (r *Reduction) then(next *Reduction) *Reduction {
 	both := &Reduction{
-		Net: next.Net, Formulas: next.Formulas, Key: r.Key + next.Key,
+		Net: next.Net, Formulas: next.Formulas, Key: r.Key + next.Key, ChangesCount: r.ChangesCount || next.ChangesCount,
 		Legend: cmp.Or(next.Legend, r.Legend), Report: r.Then(next.Report),
 	}
 	for _, k := range next.Indices {

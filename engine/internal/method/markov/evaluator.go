@@ -15,6 +15,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/internal/reduce/bisim"
 	"github.com/kronet-pn/kronet/engine/internal/reduce/lump"
 	"github.com/kronet-pn/kronet/engine/internal/reduce/observe"
+	"github.com/kronet-pn/kronet/engine/internal/reduce/prune"
 	"github.com/kronet-pn/kronet/engine/internal/reduce/symmetry"
 	"github.com/kronet-pn/kronet/engine/internal/reduce/unbind"
 )
@@ -54,6 +55,10 @@ func newEvaluator(ctx context.Context, p *method.Problem) (*evaluator, error) {
 	e.passes = []reduce.Pass{lump.Pass{Base: e.lumped}}
 	if !p.ObserveVanishing && !p.Distribution {
 		e.optional = optionalPasses()
+		// Stored checkpoints hold vectors over chains that were not pruned.
+		if p.Keeper == nil {
+			e.passes, e.optional = append(e.passes, prune.Cone{}), append([]reduce.Pass{prune.Target{}}, e.optional...)
+		}
 	}
 	return e, err
 }
@@ -189,8 +194,7 @@ func (e *evaluator) chainOf(r *reduce.Reduction) (*builtChain, error) {
 		}
 		c.key, e.current = r.Key, c
 	}
-	// Lumping keeps the count of the net as written, and a quotient does not.
-	if e.tangible == nil && r.Components == nil {
+	if e.tangible == nil && !r.ChangesCount {
 		e.tangible = e.current.markings.Count()
 	}
 	return e.current, nil

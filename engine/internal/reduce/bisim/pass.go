@@ -16,7 +16,7 @@ func (Pass) Handles() feature.Set { return feature.GSPN().With(feature.CSL()...)
 
 // Reduce returns one quotient for all the formulas that Applies accepts, or none.
 func (Pass) Reduce(j *job.Job, net *model.Net, formulas []*query.Formula) ([]*reduce.Reduction, error) {
-	step := &reduce.Reduction{Key: "quotient;"}
+	step := &reduce.Reduction{Key: "quotient;", ChangesCount: true}
 	for index, f := range formulas {
 		if Applies(f) {
 			step.Formulas, step.Indices = append(step.Formulas, f), append(step.Indices, index)
