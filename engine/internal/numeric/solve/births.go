@@ -21,6 +21,8 @@ type births struct {
 	waiting []float64
 	// Probabilities below cut are left out at both ends of waiting, and added to dropped.
 	cut, dropped float64
+	// firstDropped is the first tick at which anything was dropped.
+	firstDropped int64
 	// ticks is the largest number that waiting has reached.
 	ticks int64
 }
@@ -43,7 +45,7 @@ func (b *births) add(rate float64) {
 		b.waiting = append(b.waiting, carried)
 	}
 	if carried < b.cut {
-		b.dropped += carried
+		b.drop(len(b.waiting), carried)
 	}
 	b.ticks = max(b.ticks, b.first+int64(len(b.waiting)))
 	b.trim()
@@ -52,14 +54,26 @@ func (b *births) add(rate float64) {
 // trim drops the unlikely ticks at both ends. No more weight is lost than that of all paths through them.
 func (b *births) trim() {
 	for len(b.waiting) > 0 && b.waiting[0] < b.cut {
-		b.dropped += b.waiting[0]
+		b.drop(0, b.waiting[0])
 		b.first, b.waiting = b.first+1, b.waiting[1:]
 	}
 	for n := len(b.waiting) - 1; n >= 0 && b.waiting[n] < b.cut; n-- {
-		b.dropped += b.waiting[n]
+		b.drop(n, b.waiting[n])
 		b.waiting = b.waiting[:n]
 	}
 }
+
+// drop counts a probability that is left out at index i of waiting.
+func (b *births) drop(i int, probability float64) {
+	if tick := b.first + int64(i); b.dropped == 0 || tick < b.firstDropped {
+		b.firstDropped = tick
+	}
+	b.dropped += probability
+}
+
+// unweighed bounds the weight of all that was dropped. w holds the weights of the ticks.
+// Their rate only rises, and with it the weight that is left after a tick, so this also covers earlier rates.
+func (b *births) unweighed(w weights) float64 { return b.dropped * w.rest(b.firstDropped) }
 
 // taken is the probability that a tick takes the last step that was added, or 1 if there is none.
 func (b *births) taken() float64 {

@@ -57,11 +57,11 @@ func TestTransientValuesOnTheLikelyStates(t *testing.T) {
 }
 
 func TestProjectionGivesWayWhenProbabilitySpreads(t *testing.T) {
-	f := setUp(t, counters, false)
-	_, goal := f.where(atLeast(150))
-	e := must.Get(f.Series(Transient{Into: goal, Frozen: goal}, []Horizon{{0, 140, true}}, Precision{Relative: tolerance}))[0]
+	f := setUp(t, "place A; place FA = 20; a: FA -> A"+bulk, false)
+	_, goal := f.where(atLeast(20))
+	e := must.Get(f.Series(Transient{Into: goal, Frozen: goal}, []Horizon{{0, 25, true}}, Precision{Relative: tolerance}))[0]
 	expectLikely(t, e.Effort, false)
-	expect(t, e.Value, e.Error/e.Value, poissonTail(140, 150))
+	expect(t, e.Value, e.Error/e.Value, poissonTail(25, 20))
 }
 
 // idleQueues are independent, and hold k or more jobs with probabilities of 1e-4^k and 1e-5^k.

@@ -138,11 +138,6 @@ func (p *projection) setTickRate(rate, limit float64) error {
 	return nil
 }
 
-// unweighed bounds the weight, over one horizon, of the paths that the birth process has dropped.
-func (p *projection) unweighed(horizon int) float64 {
-	return p.births.dropped * p.weights[horizon].rest(0)
-}
-
 // rounding is the relative error that the steps, the weights and a sum over the window have picked up.
 func (p *projection) rounding() float64 {
 	stepError := rounding.Unit
@@ -218,7 +213,7 @@ func (p *projection) series(most, cut, tolerance float64) (estimates []Estimate,
 			t.value.Add(weight * p.mean)
 			t.missing += weight * p.lost * most
 			if rest := later * p.mass * most; rest <= max(tolerance/4*t.value.Value(), t.missing/4, rounding.Negligible/4) {
-				t.missing += rest + p.unweighed(i)*p.mass*most
+				t.missing += rest + p.births.unweighed(p.weights[i])*p.mass*most
 				t.finished = true
 				unfinished--
 			}
@@ -277,7 +272,7 @@ func (p *projection) distribution(cut, floor float64) (sum []float64, missing fl
 			missing += weight * p.lost
 		}
 		if later <= floor/4 {
-			return p.sum[:len(p.states)], 1.01 * (missing + later + p.unweighed(0)), nil
+			return p.sum[:len(p.states)], 1.01 * (missing + later + p.births.unweighed(p.weights[0])), nil
 		}
 	}
 }

@@ -37,14 +37,12 @@ func TestProjectionFollowsAWave(t *testing.T) {
 			f.chain.Marking(state, m)
 			tokens[state] = float64(m[0])
 		}
-		d := must.Get(f.Distribution(Horizon{To: 0.2}, Precision{Relative: tolerance, Floor: 1e-12}))
-		expectLikely(t, d.Effort, true)
+		d := must.Get(f.projectDistribution(Horizon{To: 0.2}, Precision{Relative: tolerance, Floor: 1e-12}))
 		expect(t, Dot(d.X, tokens), d.Relative+700*d.Absolute, -700*math.Expm1(-0.2))
 
 		horizons := []Horizon{{0, 0, false}, {0, 0.1, false}, {0, 2, false}, {1, 2, true}}
 		want := []float64{0, -700 * math.Expm1(-0.1), -700 * math.Expm1(-2), 700 * (1 + math.Exp(-2) - math.Exp(-1))}
-		for i, e := range must.Get(f.Series(Transient{Start: tokens}, horizons, precision)) {
-			expectLikely(t, e.Effort, true)
+		for i, e := range must.Get(f.projectSeries(Transient{Start: tokens}, horizons, 2, tolerance)) {
 			if math.Abs(e.Value-want[i]) > e.Error+1e-12*want[i] || e.Error > tolerance*want[i] {
 				t.Errorf("%v: got %v ± %g, want %v", horizons[i], e.Value, e.Error, want[i])
 			}
