@@ -25,6 +25,8 @@ const (
 	// The rate of the ticks is raised to headroom times what a step needs. It is a round figure: with less it is raised
 	// more often, and with more the weights take longer.
 	headroom = 1.5
+	// usualTicks is about how many ticks a weight spreads over once steps are slower than ticks. It is a round figure.
+	usualTicks = 512
 	// minStepRate is the least rate of a step, and minCut the least cut. They keep the flows clear of underflow.
 	minStepRate, minCut = 1e-30, rounding.Negligible * 1e-10
 )
@@ -86,15 +88,7 @@ func (p *projection) advance() error {
 	visits, weighing := float64(p.entries+recentWork*len(p.recent)), tickWork*float64(len(p.births.waiting)*len(p.horizons))
 	p.spent += visits + weighing
 
-	rate := max(slack*p.largestExit, minStepRate)
-	tickRate := p.births.rate
-	if rate > tickRate {
-		tickRate = max(rate, min(headroom*rate, p.fastest))
-	}
-	if weighing > visits/4 {
-		// A step at the rate of the ticks does not make the weights any dearer.
-		rate = tickRate
-	}
+	rate, tickRate := p.chooseRates(visits)
 	whole := p.wholeWork(tickRate)
 	left := (visits + weighing) * max(0, p.stepsAt(rate)-rate*p.elapsed)
 	hopeless := p.spent < trialShare*whole && p.spent+left > hopefulShare*whole
@@ -113,6 +107,23 @@ func (p *projection) advance() error {
 		p.job.Progress(uniformising, min(1, p.elapsed/p.longest), "step %d on %d states", k, p.opened)
 	}
 	return p.job.Err()
+}
+
+// chooseRates returns the rates of the next step and of the ticks, given the work of a step.
+func (p *projection) chooseRates(work float64) (rate, tickRate float64) {
+	rate, tickRate = max(slack*p.largestExit, minStepRate), p.births.rate
+	switch {
+	case rate <= tickRate:
+	case p.stepsAt(p.fastest) <= settlingSteps:
+		tickRate = max(rate, p.fastest)
+	default:
+		tickRate = max(rate, min(headroom*rate, p.fastest))
+	}
+	// A slower step spreads the weights over more ticks, which only a costly step pays for.
+	if ticks := max(len(p.births.waiting), usualTicks); tickWork*float64(ticks*len(p.horizons)) > work/4 {
+		rate = tickRate
+	}
+	return rate, tickRate
 }
 
 // wholeWork is the work expected on the whole chain, if the likely states need some rate.

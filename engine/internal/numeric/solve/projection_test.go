@@ -27,8 +27,8 @@ func TestBirthsOfAYuleProcess(t *testing.T) {
 
 func TestProjectionFollowsAWave(t *testing.T) {
 	// Each token moves on at its own rate. The fast transition waits for a marking that is all but impossible.
-	const wave = `place A; place FA = 700; place FB = 700
-		a: FA -> A [servers inf]; b: FB -> B [rate 0.5] [servers inf]; fast: 700*B -> 700*FB [rate 1e7]`
+	const wave = `place A; place FA = 400; place FB = 400
+		a: FA -> A [servers inf]; b: FB -> B [rate 0.5] [servers inf]; fast: 400*B -> 400*FB [rate 1e7]`
 	for _, certify := range []bool{false, true} {
 		f := setUp(t, wave, certify)
 		tokens := make([]float64, f.chain.Size())
@@ -38,10 +38,10 @@ func TestProjectionFollowsAWave(t *testing.T) {
 			tokens[state] = float64(m[0])
 		}
 		d := must.Get(f.projectDistribution(Horizon{To: 0.2}, Precision{Relative: tolerance, Floor: 1e-12}))
-		expect(t, Dot(d.X, tokens), d.Relative+700*d.Absolute, -700*math.Expm1(-0.2))
+		expect(t, Dot(d.X, tokens), d.Relative+400*d.Absolute, -400*math.Expm1(-0.2))
 
 		horizons := []Horizon{{0, 0, false}, {0, 0.1, false}, {0, 2, false}, {1, 2, true}}
-		want := []float64{0, -700 * math.Expm1(-0.1), -700 * math.Expm1(-2), 700 * (1 + math.Exp(-2) - math.Exp(-1))}
+		want := []float64{0, -400 * math.Expm1(-0.1), -400 * math.Expm1(-2), 400 * (1 + math.Exp(-2) - math.Exp(-1))}
 		for i, e := range must.Get(f.projectSeries(Transient{Start: tokens}, horizons, 2, tolerance)) {
 			if math.Abs(e.Value-want[i]) > e.Error+1e-12*want[i] || e.Error > tolerance*want[i] {
 				t.Errorf("%v: got %v ± %g, want %v", horizons[i], e.Value, e.Error, want[i])

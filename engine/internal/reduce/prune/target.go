@@ -13,10 +13,10 @@ import (
 )
 
 const (
-	// Target draws samples markings within the bounds of the places, and applies if paths go on in at most maxOpen of them.
-	// These are round figures. The new guard ties places together, which a small gain does not pay for, and the
-	// draws ignore invariants, so they tend to overstate the gain.
-	samples, maxOpen = 512, 32
+	// Target draws samples markings within the bounds of the places, and applies if paths go on in at most one in leastGain.
+	// A guard on several places ties them together, and must promise leastJointGain. These are round figures. The draws ignore
+	// invariants and so overstate the gain: on a cluster they promised about 16, the gain was 6, and the run took longer.
+	samples, leastGain, leastJointGain = 2048, 8, 64
 	// manyTokens stands for the bound of a place that has none.
 	manyTokens = 1 << 20
 )
@@ -96,7 +96,10 @@ func seldomHolds(condition *model.Func, bounds []int64) bool {
 			holds++
 		}
 	}
-	return holds <= maxOpen
+	if len(condition.Places) > 1 {
+		return holds <= samples/leastJointGain
+	}
+	return holds <= samples/leastGain
 }
 
 // stopOutside adds a guard to each timed transition. Immediate ones go on, since formulas do not see vanishing markings.
