@@ -164,7 +164,7 @@ func (s *Solver) newTruncatedChain(b *ball, t Transient) (*truncatedChain, []flo
 		if t.Frozen.Has(state) {
 			return frozen
 		}
-		return place[b.number[state]]
+		return place[b.add(state)]
 	}
 	c, rewards := &truncatedChain{outgoing: &csr.Matrix{Start: []int{0}}}, make([]float64, outside+1)
 	var row []chain.Entry
