@@ -34,7 +34,7 @@ func TestProjectionFollowsAWave(t *testing.T) {
 		tokens := make([]float64, f.chain.Size())
 		m := make([]int64, 4)
 		for state := range tokens {
-			f.chain.Marking(state, m)
+			f.chain.(chain.Chain).Marking(state, m)
 			tokens[state] = float64(m[0])
 		}
 		d := must.Get(f.projectDistribution(Horizon{To: 0.2}, Precision{Relative: tolerance, Floor: 1e-12}))
