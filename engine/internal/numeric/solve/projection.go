@@ -84,13 +84,14 @@ func (p *projection) advance() error {
 	if err := p.step(); err != nil {
 		return err
 	}
-	p.spent += openWork * float64(p.opened+len(p.targets)-known)
+	opening := openWork * float64(p.opened+len(p.targets)-known)
 	visits, weighing := float64(p.entries+recentWork*len(p.recent)), tickWork*float64(len(p.births.waiting)*len(p.horizons))
-	p.spent += visits + weighing
+	p.spent += opening + visits + weighing
 
 	rate, tickRate := p.chooseRates(visits)
 	whole := p.wholeWork(tickRate)
-	left := (visits + weighing) * max(0, p.stepsAt(rate)-rate*p.elapsed)
+	// The steps that are left are taken to be like this one, and to open as many states.
+	left := (opening + visits + weighing) * max(0, p.stepsAt(rate)-rate*p.elapsed)
 	hopeless := p.spent < trialShare*whole && p.spent+left > hopefulShare*whole
 	if hopeless || left > whole || p.spent > 2*whole || tickRate*p.longest > maxProjected {
 		return errNotConcentrated

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/kronet-pn/kronet/engine/internal/nettest/must"
+	"github.com/kronet-pn/kronet/engine/internal/numeric/chain"
 )
 
 func TestBirthsOfAYuleProcess(t *testing.T) {
