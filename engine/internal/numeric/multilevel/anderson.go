@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/kronet-pn/kronet/engine/internal/job"
 )
 
 // roundingNoise is the size of a relative change that may be mere rounding.
@@ -13,6 +15,7 @@ const roundingNoise = 1e-14
 // With ΔF the past changes in f and ΔG those in u + f, the step is f − ΔG γ, where γ minimises |f − ΔF γ|. ΔF is kept
 // orthonormal by Gram-Schmidt, so γ = ΔFᵀ f, and a step costs O(depth × n).
 type anderson struct {
+	job *job.Job
 	// depth is how many past steps are drawn on.
 	depth int
 	// residualDiffs are orthonormal combinations of the past changes in f, and iterateDiffs
@@ -27,8 +30,8 @@ type anderson struct {
 	gain float64
 }
 
-func newAnderson(n, depth int) *anderson {
-	return &anderson{depth: depth, lastF: make([]float64, n), step: make([]float64, n)}
+func newAnderson(j *job.Job, n, depth int) *anderson {
+	return &anderson{job: j, depth: depth, lastF: make([]float64, n), step: make([]float64, n)}
 }
 
 // resetHistory drops the history, after the iteration has changed.
@@ -46,7 +49,7 @@ func (a *anderson) next(f []float64) []float64 {
 	copy(a.lastF, f)
 	copy(a.step, f)
 	for k, df := range a.residualDiffs {
-		floats.AddScaled(a.step, -floats.Dot(df, f), a.iterateDiffs[k])
+		a.addScaled(a.step, -a.dot(df, f), a.iterateDiffs[k])
 	}
 	return a.step
 }
@@ -64,13 +67,13 @@ func (a *anderson) addDifference(f []float64) {
 	if size := maxNorm(df); size > roundingNoise {
 		a.gain = max(a.gain, maxNorm(a.step)/size)
 	}
-	whole := math.Sqrt(floats.Dot(df, df))
+	whole := math.Sqrt(a.dot(df, df))
 	for k, earlier := range a.residualDiffs {
-		overlap := floats.Dot(earlier, df)
-		floats.AddScaled(df, -overlap, earlier)
-		floats.AddScaled(dg, -overlap, a.iterateDiffs[k])
+		overlap := a.dot(earlier, df)
+		a.addScaled(df, -overlap, earlier)
+		a.addScaled(dg, -overlap, a.iterateDiffs[k])
 	}
-	length := math.Sqrt(floats.Dot(df, df))
+	length := math.Sqrt(a.dot(df, df))
 	if length <= 1e-6*whole {
 		a.spare = append(a.spare, df, dg)
 		return
@@ -88,4 +91,24 @@ func (a *anderson) vector() []float64 {
 	v := a.spare[len(a.spare)-1]
 	a.spare = a.spare[:len(a.spare)-1]
 	return v
+}
+
+// pieceLength is how many entries a thread takes at a time. It is a round figure that repays starting a thread.
+const pieceLength = 1 << 16
+
+// eachPiece shares out fixed ranges of the vectors, so that rounding does not depend on the number of threads.
+func (a *anderson) eachPiece(work func(k, from, to int)) {
+	n := len(a.step)
+	job.Deal(a.job.Threads(), (n+pieceLength-1)/pieceLength, func(_, k int) { work(k, k*pieceLength, min(n, (k+1)*pieceLength)) })
+}
+
+func (a *anderson) dot(x, y []float64) float64 {
+	parts := make([]float64, len(x)/pieceLength+1)
+	a.eachPiece(func(k, from, to int) { parts[k] = floats.Dot(x[from:to], y[from:to]) })
+	return floats.Sum(parts)
+}
+
+// addScaled adds scale times x to y.
+func (a *anderson) addScaled(y []float64, scale float64, x []float64) {
+	a.eachPiece(func(_, from, to int) { floats.AddScaled(y[from:to], scale, x[from:to]) })
 }

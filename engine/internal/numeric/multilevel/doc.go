@@ -14,6 +14,6 @@
 //
 // A solution is accepted only if the cycles return to it from a random disturbance.
 //
-// For a chain that is too large to be written out, the finest level is implicit:
+// For a large chain, the finest level is implicit:
 // it works on the engine's operators, and its aggregates are larger.
 package multilevel

@@ -26,7 +26,7 @@ type Operator interface {
 	Entries() int64
 }
 
-// Operators is an irreducible chain that is too large to be written out.
+// Operators is an irreducible chain that is not written out.
 type Operators struct {
 	Incoming, Outgoing Operator
 	// Backwards says that most of the flow leads to earlier states.

@@ -76,7 +76,7 @@ func iterate(j *job.Job, top finest, x, exit []float64, keepFree int64, toleranc
 	it := iteration{
 		top: top, x: x, minFlow: minAccurate * slices.Max(exit),
 		options:      cycleOptions{sweeps: firstSweeps},
-		acceleration: newAnderson(n, minDepth+int(extraDepth)),
+		acceleration: newAnderson(j, n, minDepth+int(extraDepth)),
 		step:         make([]float64, n),
 		built:        make([]float64, n),
 	}

@@ -11,8 +11,8 @@ import (
 
 // maxResidualRatio is the largest part of the step that the least-squares fit may leave for an extrapolation to be
 // made. It is a round figure: poorer fits mostly undo the sweeps and can stall them, and a stricter limit forgoes good
-// ones.
-const maxResidualRatio = 0.5
+// ones. Once the steps are small enough for the fit to hold in every state, linearResidualRatio applies instead.
+const maxResidualRatio, linearResidualRatio = 0.5, 0.9
 
 // extrapolator is Anderson's method (Walker and Ni, 2011) on groups of sweeps: of the last
 // groups' results it takes the combination whose step is least, as GMRES would. The weights
@@ -171,7 +171,11 @@ func (e *extrapolator) fit(now result) []float64 {
 	svd.SolveVecTo(&weights, step, rank)
 	rest.MulVec(changes, &weights)
 	rest.SubVec(step, &rest)
-	if !(rest.Norm(2) <= maxResidualRatio*step.Norm(2)) {
+	allowed := maxResidualRatio
+	if e.monitor.typical <= settledStep {
+		allowed = linearResidualRatio
+	}
+	if !(rest.Norm(2) <= allowed*step.Norm(2)) {
 		return nil
 	}
 	return weights.RawVector().Data

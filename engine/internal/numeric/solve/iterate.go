@@ -15,7 +15,7 @@ const (
 	firstGroup, firstDepth = 3, 2
 	// Longer groups and a longer memory pay in a run that, after judgedSweeps, looks set to take slowSweeps.
 	slowGroup, slowDepth     = 6, 8
-	judgedSweeps, slowSweeps = 50, 300
+	judgedSweeps, slowSweeps = 50, 200
 	// safety multiplies the estimated error. It is a round figure that trades a few more sweeps against too low an
 	// estimate.
 	safety = 3

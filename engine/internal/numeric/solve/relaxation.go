@@ -68,6 +68,8 @@ type youngRelaxation struct {
 	changedAt int64
 	// last is the latest step, and least the smallest with this omega.
 	last, least stepRecord
+	// rate is the factor per sweep by which the step shrank last.
+	rate float64
 	// searching says that omega may still rise. Extrapolation must wait meanwhile, since it hides λ.
 	searching bool
 	// lowered ends the search for good.
@@ -86,8 +88,10 @@ func (r *youngRelaxation) resume(now stepRecord) float64 {
 
 // next takes in the typical step after so many sweeps, and reports whether omega has changed.
 func (r *youngRelaxation) next(now stepRecord) (changed bool) {
-	before := r.last
-	r.last = now
+	// The steps pause where two modes cancel, so λ is taken as the lesser of two rates.
+	latest := math.Pow(now.step/r.last.step, 1/float64(now.sweeps-r.last.sweeps))
+	rate := min(latest, r.rate)
+	r.last, r.rate = now, latest
 	if now.step < r.least.step {
 		r.least = now
 	}
@@ -104,13 +108,12 @@ func (r *youngRelaxation) next(now stepRecord) (changed bool) {
 	}
 	b := min(1, circulationMargin*r.circulation())
 	r.searching = 2/(1+b) >= worthwhileOmega
-	rate := math.Pow(now.step/before.step, 1/float64(now.sweeps-before.sweeps))
 	if !r.searching || !(rate < 1 && rate > r.omega-1) {
 		return false
 	}
 	a := (rate + r.omega - 1) / (r.omega * math.Sqrt(rate))
-	// One stage at most halves the distance from 2, since early rates are erratic.
-	best := min(2/(1+math.Sqrt(max(0, 1-a*a)+b*b)), 1+r.omega/2, maxOmega)
+	// A stage covers at most 30% of the way to 2, since early rates are erratic. Less than 10% is not worth a change.
+	best := min(2/(1+math.Sqrt(max(0, 1-a*a)+b*b)), 2-0.7*(2-r.omega), maxOmega)
 	if 2-best > 0.9*(2-r.omega) {
 		return false
 	}

@@ -24,7 +24,7 @@ const (
 	// After slow sweeps, elimination may take this many operations per entry, about the cost of aggregation.
 	fallbackFlops = 5e4
 	// From minInPlace states on, aggregation on the engine's operators is tried first. Elimination competes with it at one
-	// part in inPlaceGain of the operations.
+	// part in inPlaceGain of the operations, but no fewer than otherwise where probabilities underflow.
 	minInPlace, inPlaceGain = 20_000, 8
 	// wideCost is how much slower elimination is in wide exponents.
 	wideCost = 18
@@ -124,10 +124,7 @@ func (s *Solver) fallBack(sys *system, op chain.Operator, tolerance float64) (*S
 			return solution, err
 		}
 	} else if s.prefersInPlace(sys, op) {
-		solution, err := s.solveExplicitly(sys, flops/inPlaceGain/s.flopCost(sys), 0)
-		if canFallBack(err) {
-			solution, err = s.solveInPlace(sys, tolerance)
-		}
+		solution, err := s.eliminateOrSolveInPlace(sys, op, flops/max(inPlaceGain, s.flopCost(sys)), tolerance)
 		if !canFallBack(err) && diag.KindOf(err) != diag.NoConvergence {
 			return solution, err
 		}
@@ -147,6 +144,16 @@ func (s *Solver) fallBack(sys *system, op chain.Operator, tolerance float64) (*S
 func (s *Solver) prefersInPlace(sys *system, op chain.Operator) bool {
 	_, inBlocks := op.(*block.Matrix)
 	return inBlocks && !s.certify && sys.aggregateInPlace != nil && sys.states == nil && s.size(sys) >= minInPlace
+}
+
+// eliminateOrSolveInPlace eliminates within so many operations, or else aggregates on the chain's own operators.
+func (s *Solver) eliminateOrSolveInPlace(sys *system, op chain.Operator, flops, tolerance float64) (*Solution, error) {
+	if guessFlops(op) <= flops {
+		if solution, err := s.solveExplicitly(sys, flops, 0); !canFallBack(err) {
+			return solution, err
+		}
+	}
+	return s.solveInPlace(sys, tolerance)
 }
 
 // solveInPlace aggregates on the chain's own operators, with no explicit matrix.
