@@ -23,8 +23,8 @@ type quad struct {
 	weights     [lanes]float64
 }
 
-// kernelEntryBytes covers an entry as stored, as packed and in a sweep order.
-const kernelEntryBytes = 64
+// kernelEntryBytes covers an entry as stored, in a quad of typical fill, and in a sweep order.
+const kernelEntryBytes = 48
 
 // Kernel is a small sparse matrix that many blocks share.
 type Kernel struct {
