@@ -43,10 +43,12 @@ func TestAKeptChainFollowsTheConstantsOfAFile(t *testing.T) {
 	}
 }
 
-func TestFaultsInBindingAFileNameItsLine(t *testing.T) {
+func TestFaultsInBindingAndSolvingNameTheLine(t *testing.T) {
 	for text, want := range map[string]string{
 		"true\nconst n = 7/2;":                         "file 0: line 2: constant \"n\"",
 		"true\nconst bool b = 3;":                      "file 0: line 2: constant \"b\"",
+		"S=? [ #Jobs = 0 ]\n2 *\n R{1/#Jobs}=? [ S ]":  "file 0: line 3: 1/#Jobs has no finite value",
+		"\"a\": S=? [ false ]\n1 / \"a\"":              "file 0: line 2: ",
 		"formula f = 1;\nS=? [\n f ]":                  "is a number",
 		"label \"l\" = #Jbos > 0;\n\nS=? [ \"l\" ]":    "file 0: line 1: unknown place",
 		"true\nP=? [ F #Jobs > 0\nS=? [ #Jobs > 0 ]\n": "file 0: line 3: expected",

@@ -41,7 +41,7 @@ type Location struct {
 	// Text is the query or expression at fault, and Column the character in it, from 1.
 	Text   string
 	Column int
-	// File names the property file at fault. Text is then the whole line.
+	// File names the property file at fault. Text is then its line, of which a very long one is cut.
 	File string
 }
 

@@ -716,7 +716,7 @@ type Location struct {
 	Text string `protobuf:"bytes,3,opt,name=text,proto3" json:"text,omitempty"`
 	// The code point in text, from 1.
 	Column int32 `protobuf:"varint,4,opt,name=column,proto3" json:"column,omitempty"`
-	// The name of the property file at fault. text is then the whole line.
+	// The name of the property file at fault. text is then its line, of which a very long one is cut.
 	File          string `protobuf:"bytes,5,opt,name=file,proto3" json:"file,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

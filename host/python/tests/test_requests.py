@@ -59,6 +59,11 @@ def test_property_files(client: kronet.Client, tmp_path: Path) -> None:
     assert (at.file, at.line, at.column) == (str(file), 2, 24)
 
 
+def test_sensitivity(client: kronet.Client) -> None:
+    (result,) = client.analyze(QUEUE, "R{w*w*#Jobs}=? [ S ]", constants={"w": 3.0}, sensitivity="all").results
+    assert result.derivatives == (kronet.Derivative("w", pytest.approx(24 / 7), pytest.approx(2)),)
+
+
 def test_states_agree_with_the_distribution(client: kronet.Client) -> None:
     (row,) = client.study(KANBAN, constants={"N": 1}, times=[2.5], states=True, distribution=True).rows
     column = row.states.places.index("Machine1")

@@ -7,6 +7,7 @@ package props
 
 import (
 	"slices"
+	"sort"
 	"strings"
 	"unicode/utf8"
 
@@ -73,6 +74,8 @@ func (f File) Respell(respell func(string) (string, []diag.Warning, error)) (Fil
 // source is a file that has been split, or a query that was given by itself.
 type source struct {
 	name, text string
+	// lineStarts has the offset of each line.
+	lineStarts []int
 	// alone marks a query that is in no file.
 	alone      bool
 	statements []*statement
@@ -120,7 +123,7 @@ func read(f File) (*source, error) {
 		if len(found) > 0 {
 			found[0].opensLine = true
 		}
-		tokens = append(tokens, found...)
+		tokens, s.lineStarts = append(tokens, found...), append(s.lineStarts, offset)
 		offset += len(line)
 	}
 	return s, s.split(tokens)
@@ -154,17 +157,26 @@ func withoutComment(tokens []token) []token {
 	return tokens
 }
 
+// lineReach is how many bytes of a line a location holds on either side of a fault. It is a round figure: a lower one cuts
+// lines that people write, and with a higher one, many warnings about one huge line take more memory.
+const lineReach = 1000
+
 // location gives the line that holds a byte, and the column in it.
 func (s *source) location(offset int) diag.Location {
 	offset = min(offset, len(s.text))
 	if s.alone {
 		return diag.Location{Text: s.text, Column: 1 + utf8.RuneCountInString(s.text[:offset])}
 	}
-	start := 1 + strings.LastIndexByte(s.text[:offset], '\n')
-	line, _, _ := strings.Cut(s.text[start:], "\n")
-	return diag.Location{
-		File: s.name, Line: 1 + strings.Count(s.text[:start], "\n"), Text: line, Column: 1 + utf8.RuneCountInString(s.text[start:offset]),
+	line := sort.SearchInts(s.lineStarts, offset+1)
+	start, end := max(s.lineStarts[line-1], offset-lineReach), min(len(s.text), offset+lineReach)
+	for !utf8.RuneStart(s.text[start]) {
+		start--
 	}
+	for end < len(s.text) && !utf8.RuneStart(s.text[end]) {
+		end++
+	}
+	text, _, _ := strings.Cut(s.text[start:end], "\n")
+	return diag.Location{File: s.name, Line: line, Text: text, Column: 1 + utf8.RuneCountInString(s.text[start:offset])}
 }
 
 func (s *source) faultAt(offset int, format string, args ...any) error {

@@ -30,6 +30,7 @@ var expansions = map[string]string{
 	`#"a;b//c" > 0; true // "note; more`:     `#"a;b//c" > 0;true`,
 	"#A > 0\n-#A < 0\n(b)\n!c\n\"full\"":     `#A > 0;-#A < 0;(b);!c;"full"`,
 	"rate > 0\n1 < const\nlabel = 1":         "rate > 0;1 < const;label = 1",
+	"a;\ufeffb\n1 < #filter\n(c)":            "a;b;1 < #filter;(c)",
 	// Several lines.
 	"P=? [ F // soon\n  a ]\n  * 2 +\n3\nb":     "P=? [ F a ] * 2 + 3;b",
 	"P>0.5\n[ F a ]\nR\n{1}\n=?\n[ S ]":         "P>0.5 [ F a ];R {1} =? [ S ]",
@@ -64,6 +65,9 @@ func TestExpansion(t *testing.T) {
 // faults has files with a § where the caret belongs, and a part of the message.
 var faults = map[string]string{
 	"1 + §R=? [ S ]":                          "define formula reward",
+	"label \"l\" = a >§;\n\"l\"":              "ends too early",
+	"\"a\": S=? [ §\"full ]\nb":               "quote is never closed",
+	"a\n§/* b */":                             "starts with //",
 	"label §l = a; b":                         "in quotes",
 	"const §float x = 1; b":                   "unknown type",
 	"const int x §1; b":                       "expected = or ;",
@@ -128,6 +132,15 @@ func TestDoublingDefinitionsAreRefused(t *testing.T) {
 	}
 }
 
+func TestALongLineIsShownOnlyAroundTheFault(t *testing.T) {
+	padding := strings.Repeat("é;", 2*lineReach)
+	_, err := expand(padding + `"gone";` + padding)
+	got, _ := errors.AsType[*diag.Error](err)
+	if len(got.Text) > 2*lineReach+utf8.UTFMax || !utf8.ValidString(got.Text) || !strings.HasPrefix(string([]rune(got.Text)[got.Column-1:]), `"gone"`) {
+		t.Errorf("got %+v", *got)
+	}
+}
+
 func TestADoubtfulMinusGetsAWarning(t *testing.T) {
 	set, err := expand("S=? [ a ]\n-log(S=? [ a ])")
 	if err != nil || len(set.Queries) != 1 || len(set.Warnings) != 1 || set.Warnings[0].Line != 2 {
@@ -149,8 +162,6 @@ func TestLaterFaultsAreLocated(t *testing.T) {
 		{diag.Error{Location: diag.Location{Text: set.Queries[1], Column: 1}}, "", 0, 1},
 		{diag.Error{Location: diag.Location{Text: " z ", Column: 2}}, "", 0, 2},
 		{diag.Error{Location: diag.Location{Line: set.Constants[0].Line}}, "f", 1, 7},
-		{diag.Error{Message: set.Queries[0] + ": too slow"}, "f", 3, 6},
-		{diag.Error{Message: "with n=1: P=? [ F (é > x) ]: too slow"}, "f", 3, 10},
 		{diag.Error{Message: "the net is unbounded", Location: diag.Location{Line: 9}}, "", 9, 0},
 	} {
 		got, _ := errors.AsType[*diag.Error](set.Locate(&c.given))

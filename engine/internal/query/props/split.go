@@ -1,6 +1,7 @@
 package props
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -59,7 +60,7 @@ func (s *source) split(tokens []token) error {
 		}
 	}
 	for p.next < len(tokens) {
-		if p.peek(0).is(";") {
+		if p.peek(0).is(";", "\ufeff") {
 			p.next++
 			continue
 		}
@@ -97,8 +98,13 @@ func (p *splitter) statement() (*statement, error) {
 		}
 	}
 	st.body = p.body(st)
+	for i, t := range st.body {
+		if next := tokenAt(st.body, i+1); t.is("/") && next.is("*") {
+			return nil, p.faultAt(t.start, "a comment starts with // and runs to the end of its line")
+		}
+	}
 	if st.kind != property || st.name.Text != "" {
-		return st, p.checkBrackets(st.body)
+		return st, p.checkWhole(st)
 	}
 	return st, nil
 }
@@ -180,7 +186,7 @@ func (p *splitter) body(st *statement) []token {
 	var doubtful *token
 	for ; p.peek(0).Kind != lex.End && !p.peek(0).is(";"); p.next++ {
 		if p.next > start && depth <= 0 && endsOperand(p.peek(-1)) {
-			if p.startsStatement() {
+			if p.startsStatement(start) {
 				break
 			}
 			if t := p.peek(0); t.opensLine && t.is("-") {
@@ -202,8 +208,9 @@ func endsOperand(t token) bool {
 	return t.Kind != lex.Symbol || nesting(t) < 0 || strings.HasPrefix(t.Text, `"`)
 }
 
-// startsStatement reports whether the next token, which follows a whole operand outside all brackets, starts another statement.
-func (p *splitter) startsStatement() bool {
+// startsStatement reports whether the next token, which follows a whole operand outside all brackets, starts another
+// statement. The present one started at the given token.
+func (p *splitter) startsStatement(start int) bool {
 	last, t := p.peek(-1), p.peek(0)
 	switch {
 	case !t.opensLine:
@@ -211,7 +218,7 @@ func (p *splitter) startsStatement() bool {
 	case t.is("-"):
 		return p.plain && p.lineIsComparison()
 	case t.is("("):
-		return !last.is("filter")
+		return !last.is("filter") || p.next > start+1
 	}
 	return !t.is("+", "*", "/", "^", "=", "!=", "<", "<=", ">", ">=", "&", "|", "=>", "<=>", "?", ":", "[", "{")
 }
@@ -230,11 +237,14 @@ func (p *splitter) lineIsComparison() bool {
 	return compares
 }
 
-// checkBrackets makes sure that a definition stays within the parentheses that its uses put around it.
-func (p *splitter) checkBrackets(body []token) error {
+// checkWhole makes sure that a definition neither leaves nor needs the parentheses that its uses put around it.
+func (p *splitter) checkWhole(st *statement) error {
 	var open []token
-	for _, t := range body {
+	for _, t := range st.body {
 		switch last := tokenAt(open, len(open)-1); {
+		case t.Kind == lex.Symbol && strings.HasPrefix(t.Text, `"`):
+			fault, _ := errors.AsType[*diag.Error](lex.New(t.Text, diag.BadQuery).Err())
+			return p.faultAt(t.start, "%s", fault.Message)
 		case nesting(t) > 0:
 			open = append(open, t)
 		case nesting(t) == 0:
@@ -248,6 +258,9 @@ func (p *splitter) checkBrackets(body []token) error {
 	}
 	if len(open) > 0 {
 		return p.faultAt(open[len(open)-1].start, "this %s is never closed", open[len(open)-1].Text)
+	}
+	if last := st.body[len(st.body)-1]; !endsOperand(last) {
+		return p.faultAt(last.end, "%s %q ends too early, with %.40q", st.kind, st.name.Text, last.Text)
 	}
 	return nil
 }

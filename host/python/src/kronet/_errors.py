@@ -17,7 +17,7 @@ class Diagnostic:
     text: str | None = None
     column: int | None = None
     file: str | None = None
-    """The property file at fault. `line` is then in that file, and `text` is the whole line."""
+    """The property file at fault. `line` is then in that file, and `text` is that line."""
 
     def __str__(self) -> str:
         parts = {"file": self.file, "line": self.line, "node": self.node, "in": self.text, "column": self.column}

@@ -6,7 +6,7 @@ import java.io.Serializable;
  * A problem, and where it lies: a node's id, a line of the file, or a column of a query's text.
  * Lines and columns count from 1; what is unknown is empty or 0.
  *
- * @param file the property file at fault, if any; the line is then in it, and text is the whole line
+ * @param file the property file at fault, if any; the line is then in it, and text is that line
  */
 public record Diagnostic(
     String message, String node, int line, String text, int column, String file)

@@ -61,6 +61,16 @@ class RequestTest {
   }
 
   @Test
+  void givesDerivatives() throws Exception {
+    Options options = Options.DEFAULTS.withConstant("w", 3.0).withSensitivity("w");
+    var analysis = kronet.analyze(Model.read(QUEUE), List.of("R{w*w*#Jobs}=? [ S ]"), options);
+    Result.Derivative derivative = analysis.results().get(0).derivatives().get(0);
+    assertEquals("w", derivative.constant());
+    assertEquals(24.0 / 7, derivative.value(), 1e-5);
+    assertEquals(2, derivative.elasticity(), 1e-5);
+  }
+
+  @Test
   void answersEachKindOfQuery() throws Exception {
     var queries = List.of("E [ F #Jobs=2 ]", "count(#Jobs>0)", "R{1}=? [ F #Jobs=3 ]");
     var results = kronet.analyze(Model.read(QUEUE), queries, Options.DEFAULTS).results();
