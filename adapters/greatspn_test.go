@@ -254,7 +254,7 @@ func TestGreatSPNFormulasAreKeptAndWrittenBack(t *testing.T) {
 		"EF #Q == 5": true, "A F (#Q > 1)": false, "AG ndeadlock": true, "deadlock": false, "AX en(u)": true, "en(u)": false,
 		"EF #Q == 5 && #Q == 0": true, "EF (#Q == 5 && #Q == 0)": false, "AG (#Q/2 == 2 -> EX #Q == 5 || #P == 0)": true,
 		"E [ #Q < 2 U #Q == 3 ]": false, "A (#Q == 0 U EX #Q == 2) && !EG #Q == 0": true,
-		"possibly #P == 0": true, "impossibly #P == 0": false, "invariantly #P + #Q == 5": true,
+		"AG EF initial": true, "AX initial": false, "possibly #P == 0": true, "impossibly #P == 0": false, "invariantly #P + #Q == 5": true,
 	}
 	formulas := slices.Sorted(maps.Keys(truths))
 	model, results := storedMeasures(t, "CTL", append(formulas, "EF #Q", "#P > 0 U #Q > 0", "E (#P > 0)", "onesafe", "en(v)")...)

@@ -111,7 +111,8 @@ func (w projectWriter) parseWithHoles(words []string, isOperator func(word, brac
 
 // index spells S=? [ φ ], R{…}=? [ S ] or R{…}=? [ I=t ] as a performance index, which is empty for any other query.
 func (w projectWriter) index(words []string) (text, instant string) {
-	reward, horizon := []string(nil), []string{"S"}
+	var reward []string
+	horizon := []string{"S"}
 	switch end := closing(words, 1); {
 	case len(words) > 4 && slices.Equal(words[:4], []string{"S", "=", "?", "["}) && closing(words, 3) == len(words)-1:
 		reward = words[4 : len(words)-1]
