@@ -50,6 +50,10 @@ func New(ctx context.Context, threads int, limit int64, report func(stage string
 	return &Job{ctx: ctx, threads: threads, limit: limit, report: report}
 }
 
+// Aside returns a Job for a short trial whose results are thrown away. It ends with j, may book what j has left,
+// and reports no progress.
+func (j *Job) Aside() *Job { return New(j.ctx, j.threads, max(1, j.Available()), nil) }
+
 // Limits are what a request allows each of its jobs. The zero value allows everything.
 type Limits struct {
 	Threads   int

@@ -28,10 +28,7 @@ func handled() feature.Set {
 // boundsIfLarge returns the most tokens that each place can hold, or model.Unlimited. It returns nil if the net is
 // small, or has a fault in its first markings: the net then stays as it is, and its exploration reports the fault.
 func boundsIfLarge(j *job.Job, net *model.Net) ([]int64, error) {
-	listed, err := sparse.Explore(j, net, min(smallNet, 1+smallWork/(1+len(net.Places)+len(net.Transitions))))
-	if err == nil {
-		listed.Release()
-	}
+	_, err := sparse.Explore(j.Aside(), net, min(smallNet, 1+smallWork/(1+len(net.Places)+len(net.Transitions))))
 	if err == nil || !errors.Is(err, sparse.ErrTooLarge) && diag.KindOf(err) != diag.Unbounded {
 		return nil, j.Err()
 	}
