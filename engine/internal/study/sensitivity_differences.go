@@ -58,7 +58,7 @@ func (d *differentiation) differences(ctx context.Context, k int, numbers []*num
 			return nil
 		}
 	}
-	v.refuse("it shapes the state space, or the model is not valid on both sides of its value: "+fault.Error())
+	v.refuse("it shapes the state space, or the model is not valid on both sides of its value: " + fault.Error())
 	return nil
 }
 
