@@ -56,6 +56,10 @@ func (m Method) Solve(ctx context.Context, p *method.Problem, emit func(method.S
 			return nil, err
 		}
 	}
+	if p.Distribution || p.States != nil {
+		// What a later round has left may not serve those.
+		return nil, nil
+	}
 	return s.kept, nil
 }
 

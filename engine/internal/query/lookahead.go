@@ -59,9 +59,9 @@ func (p *parser) numericalFollows(first, second lex.Token) bool {
 	case first.Is("P") || first.Is("S"):
 		return !p.isName(first) || p.bracketFollows()
 	}
-	// In T>1 ? E [ … ] : …, the bracket belongs to another operator.
-	choice := p.seek(0, func(before, t lex.Token) bool { return t.Is("[") || t.Is("?") && !before.Is("=") }).Is("?")
-	return !choice && p.bracketFollows()
+	// In T>1 ? E [ … ] : … and in … ? T>1 : E [ … ], the bracket belongs to another operator.
+	next := p.seek(0, func(before, t lex.Token) bool { return isAny(t, "[", ":") || t.Is("?") && !before.Is("=") })
+	return next.Is("[") && p.bracketFollows()
 }
 
 // afterGroup returns the token after the bracket that closes the one which lies ahead by so many.

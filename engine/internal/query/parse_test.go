@@ -21,7 +21,7 @@ func sampleScope(tb testing.TB) *model.Scope {
 		Labels:    []petri.Label{{Name: "up", Value: expr.New(expr.Gt, expr.Tokens("Up"), expr.Int(0))}},
 		Constants: []petri.Constant{{Name: "free"}},
 	}
-	for name, value := range map[string]float64{"t": 2, "P": 3, "F": 4, "A": 0.5, "U": 6} {
+	for name, value := range map[string]float64{"t": 2, "P": 3, "F": 4, "A": 0.5, "U": 6, "T": 7} {
 		net.Constants = append(net.Constants, petri.Constant{Name: name, Value: expr.Num(value)})
 	}
 	for _, id := range []string{"Up", "Queue", "S", "U"} {
@@ -117,6 +117,7 @@ var readings = map[string]string{
 	`S=? [ S > 0 & round(Up/2) = 1 ];`:   "(S {#S > 0 & floor(#Up/2 + 0.5) = 1})",
 	`1 - S=? [ "up" ]`:                   "(S {!(#Up > 0)})",
 	`t * LRA=? [ "up" ] / count("init")`: "(number / * 2 $0 $1 (S {#Up > 0}) (count (init)))",
+	`"up" ? T < Up : A [ X "up" ]`:       "(or {#Up > 0 & 7 < #Up} (and {!(#Up > 0)} (A - X[0,+Inf] {#Up > 0})))",
 	`Up + 1`:                             "(value #Up + 1)",
 	`Up = 1 & Tmax=? [ (F "up") ] > t`:   "(test & $0 > $1 2 {#Up = 1} (R 1 [] F[0,0] {#Up > 0}))",
 	`P min=? [ ((F "up")) ] = 0`:         "(P<= 0 {true} U[0,+Inf] {#Up > 0})",
