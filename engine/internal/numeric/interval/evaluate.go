@@ -153,7 +153,7 @@ func (v *Evaluator) binary(op expr.Op, x, y Number) Number {
 		return v.compare(op, x, y)
 	case (op == expr.Div || op == expr.Mod) && y.Has(0), op == expr.Log && (y.Has(1) || y.Has(0)):
 		return v.undefinedAt(y)
-	case op == expr.Mul && math.IsInf(x.Value, 0) && y.Has(0):
+	case op == expr.Mul && math.IsInf(x.Value, 0) && y.Has(0), op == expr.Pow && x.Has(0) && y.Lo < 0 && y.Has(0):
 		return v.undefinedAt(y)
 	case op == expr.Mul && math.IsInf(y.Value, 0) && x.Has(0), op == expr.Pow && x.Has(0) && y.Lo < 0:
 		return v.undefinedAt(x)
