@@ -127,10 +127,15 @@ func TestCancellationIsSolvedMoreTightly(t *testing.T) {
 
 func TestRoundsShareAQuotient(t *testing.T) {
 	net := nettest.Parse(t, "place Idle = 1; left: Idle -> A; right: Idle -> B [rate 2]; a: A -> Done [rate 0.3]; b: B -> Done [rate 0.3]")
-	options := engine.Options{Memo: &engine.Memo{}}
-	ask(t, net, "P=? [ F<=1 Done = 1 ]", options)
-	if ask(t, net, "quantile(T, P>=0.4 [ F<=T Done = 1 ])", options) {
-		t.Error("the net was explored again")
+	builds := 0
+	options := engine.Options{Engine: engine.Structured, Progress: func(p engine.Progress) {
+		if p.Stage == "building the descriptor" {
+			builds++
+		}
+	}}
+	a := must.Get(engine.Analyze(t.Context(), net, []string{"quantile(T, P>=0.4 [ F<=T Done = 1 ])"}, options))
+	if builds != 1 || a.Solved.Int64() != 3 {
+		t.Errorf("a chain of %v states was built %d times", a.Solved, builds)
 	}
 }
 
