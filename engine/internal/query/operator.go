@@ -133,10 +133,10 @@ func (p *parser) numerical() *Formula {
 // contents reads what stands in the brackets of f, up to any filter. It reports whether that is the negation of f's path.
 func (p *parser) contents(f *Formula, name string, rewardColumn int) (negated bool) {
 	start := p.Peek(0)
-	switch {
-	case f.Kind == Steady:
+	switch f.Kind {
+	case Steady:
 		f.Args = []*Formula{p.formula()}
-	case f.Kind == Probability:
+	case Probability:
 		f.Path, negated = p.path(true)
 	default:
 		f.Horizon = p.horizon()

@@ -108,10 +108,10 @@ func (w *Writer) path(p *query.Path) string {
 	if p.Variable {
 		times = "<=" + variable
 	}
-	switch {
-	case p.Kind == query.Next:
+	switch p.Kind {
+	case query.Next:
 		return "X" + times + " " + w.operand(p.Goal)
-	case p.Kind == query.Globally:
+	case query.Globally:
 		return "G" + times + " " + w.operand(p.Hold)
 	default:
 		return w.operand(p.Hold) + " U" + times + " " + w.goal(p)
