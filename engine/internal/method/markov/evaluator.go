@@ -52,18 +52,22 @@ func newEvaluator(ctx context.Context, p *method.Problem) (*evaluator, error) {
 	}
 	var err error
 	e.lumped, e.nearMisses, err = FindReplicas(e.newJob(), p.Net)
-	e.passes = []reduce.Pass{lump.Pass{Base: e.lumped}}
-	if !p.ObserveVanishing && !p.Distribution {
-		e.optional = optionalPasses()
-		// Stored checkpoints hold vectors over chains that were not pruned.
-		if p.Keeper == nil {
-			e.passes, e.optional = append(e.passes, prune.Cone{}), append([]reduce.Pass{prune.Target{}}, e.optional...)
-		}
-	}
+	e.passes, e.optional = passesFor(e.lumped, p.Settings, p.Distribution)
 	return e, err
 }
 
-func optionalPasses() []reduce.Pass { return []reduce.Pass{bisim.Pass{}} }
+// passesFor returns the passes that the settings allow, for a net that is lumped as in base.
+func passesFor(base *lump.Reduction, settings method.Settings, distribution bool) (passes, optional []reduce.Pass) {
+	passes = []reduce.Pass{lump.Pass{Base: base}}
+	switch {
+	case settings.ObserveVanishing || distribution:
+		return passes, nil
+	case settings.Keeper != nil:
+		// Stored checkpoints hold vectors over chains that were not pruned.
+		return passes, []reduce.Pass{bisim.Pass{}}
+	}
+	return append(passes, prune.Cone{}), []reduce.Pass{prune.Target{}, bisim.Pass{}}
+}
 
 // FindReplicas lumps a net for no formula in particular, and says what keeps more subnets from being replicas.
 // The Reduction is nil if there are none.

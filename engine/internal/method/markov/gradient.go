@@ -66,7 +66,8 @@ func (e *evaluator) reduceAfresh(net *model.Net, formulas []*query.Formula) ([]*
 	if err != nil {
 		return nil, err
 	}
-	return reduce.Apply(e.newJob(), append([]reduce.Pass{lump.Pass{Base: base}}, optionalPasses()...), all)
+	passes, optional := passesFor(base, e.settings, false)
+	return reduce.Apply(e.newJob(), append(passes, optional...), all)
 }
 
 // reduceDirections returns, for each reduction, the directions in terms of its net.
