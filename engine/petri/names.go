@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/spell"
+	"github.com/kronet-pn/kronet/engine/internal/spell"
 )
 
 // idsListed is how many of the nodes that share a name an error lists. It is a round figure that keeps the message

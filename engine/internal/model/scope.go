@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/spell"
+	"github.com/kronet-pn/kronet/engine/internal/spell"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )

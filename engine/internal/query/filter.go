@@ -3,7 +3,7 @@ package query
 import (
 	"slices"
 
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
+	"github.com/kronet-pn/kronet/engine/internal/lex"
 )
 
 // FilterOp says what a filter makes of the values in the markings that it selects.

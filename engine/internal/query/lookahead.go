@@ -3,7 +3,7 @@ package query
 import (
 	"slices"
 
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
+	"github.com/kronet-pn/kronet/engine/internal/lex"
 )
 
 // isName reports whether the net gives a word a meaning of its own. That is a constant or a place.

@@ -3,7 +3,7 @@ package query
 import (
 	"strings"
 
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
+	"github.com/kronet-pn/kronet/engine/internal/lex"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/kronet-pn/kronet/engine/diag"
+	"github.com/kronet-pn/kronet/engine/internal/lex"
 	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronet-pn/kronet/engine/internal/lex"
 	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )
 

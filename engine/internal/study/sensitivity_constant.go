@@ -9,7 +9,7 @@ import (
 	"github.com/kronet-pn/kronet/engine/diag"
 	"github.com/kronet-pn/kronet/engine/internal/method"
 	"github.com/kronet-pn/kronet/engine/internal/model"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/spell"
+	"github.com/kronet-pn/kronet/engine/internal/spell"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )

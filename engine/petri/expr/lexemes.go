@@ -1,6 +1,6 @@
 package expr
 
-import "github.com/kronet-pn/kronet/engine/internal/syntax/lex"
+import "github.com/kronet-pn/kronet/engine/internal/lex"
 
 // Lexemes splits an expression or a query into numbers, words, quoted names and symbols, as the parsers do,
 // and returns the byte offsets at which each starts and ends. It reports no faults: a character that the

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
+	"github.com/kronet-pn/kronet/engine/internal/lex"
 )
 
 // MaxDepth is how deeply an expression may nest. A sum, a conjunction or the

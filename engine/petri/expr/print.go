@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
+	"github.com/kronet-pn/kronet/engine/internal/lex"
 )
 
 // IsIdentifier reports whether name can be written bare, as a constant's must.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/spell"
+	"github.com/kronet-pn/kronet/engine/internal/spell"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )

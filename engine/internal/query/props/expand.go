@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/spell"
+	"github.com/kronet-pn/kronet/engine/internal/lex"
+	"github.com/kronet-pn/kronet/engine/internal/spell"
 	"github.com/kronet-pn/kronet/engine/petri"
 	"github.com/kronet-pn/kronet/engine/petri/expr"
 )

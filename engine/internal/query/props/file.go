@@ -12,7 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
+	"github.com/kronet-pn/kronet/engine/internal/lex"
 )
 
 // File is a property file. Package properties documents the fields.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/kronet-pn/kronet/engine/diag"
-	"github.com/kronet-pn/kronet/engine/internal/syntax/lex"
+	"github.com/kronet-pn/kronet/engine/internal/lex"
 )
 
 // kind is what a statement is, as messages call it.
