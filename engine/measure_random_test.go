@@ -118,7 +118,7 @@ var measures = map[string]func(t trial) (string, float64){
 		return "1 - " + p, 1 - t.exact("%s", p)
 	},
 	"weak until": func(t trial) (string, float64) {
-		a, b, when := t.write("ATOM"), t.write("ATOM"), writeQuery(t.T, t.Net, "WHEN")
+		a, b, when := t.write("ATOM"), t.write("ATOM"), rapid.SampledFrom([]string{"", "<=0.7", "<=0"}).Draw(t.T, "when")
 		return fmt.Sprintf("P=? [ %s W%s %s ]", a, when, b), 1 - t.exact("P=? [ %s & !%s U%s !%[1]s & !%[2]s ]", a, b, when)
 	},
 	"filter": func(t trial) (string, float64) {

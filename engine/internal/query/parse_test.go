@@ -190,6 +190,7 @@ func TestFaults(t *testing.T) {
 		`R{@fire(a)/0}=? [ S ]`:                             "finite",
 		`R{@deadlock ? fire(a) : 0}=? [ S ]`:                "cannot contain",
 		`P=? [ F ("up" | @F Up = 2) ]`:                      "LTL",
+		`P=? [ "up" @W>=1 true ]`:                           "upper time bound",
 		`P=? [ G @F "up" ]`:                                 "LTL",
 		`P=? [ F ("up" @U Up = 2) ]`:                        "LTL",
 		`@multi(S=? [ "up" ])`:                              "multi-objective",

@@ -42,6 +42,9 @@ func (p *parser) temporal(timed bool) (path *Path, negated bool) {
 	if !path.Variable {
 		path.From, path.To = p.times()
 	}
+	if word.Is("W") && path.From > 0 {
+		p.Failf(word.Column, "W takes only an upper time bound, as in PRISM")
+	}
 	if isAny(word, "F", "U") && path.From == 0 {
 		path.Goal, path.Then = p.goal()
 		return path, false
