@@ -53,7 +53,8 @@ func (in *Integrator) laguerre(s step) (expansion, error) {
 		if err == nil {
 			in.applyDecay(s, &e, floor)
 			terms := float64(len(e.means))
-			in.resolventStep = s.length * min(maxGrowth, max(0.5, math.Pow(1.25*aimedTerms/terms, 2)))
+			spare := 1.25 * aimedTerms / terms
+			in.resolventStep = s.length * min(maxGrowth, max(0.5, spare*spare))
 			in.resolventStep, in.ceiling = min(in.resolventStep, in.ceiling), in.ceiling*ceilingGrowth
 			in.workPerLog = sweepWork * (in.Products - before) / math.Log1p(s.length/in.Time)
 			in.eliminates = in.eliminates || (in.decay == 0 && in.Products-before > slowSweeps*terms)
